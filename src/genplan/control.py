@@ -1,0 +1,156 @@
+"""What a running method is told (limits, cores, Ctrl-C) and what it tells back (progress)."""
+
+from __future__ import annotations
+
+import logging
+import math
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
+
+log = logging.getLogger("genplan")
+log.addHandler(logging.NullHandler())
+
+
+def announce(message: str) -> None:
+    """Say something in passing. The library prints nothing; the command line shows its log."""
+    log.info(message)
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    if objective == bound:
+        return 0.0
+    gap = abs(objective - bound) / abs(objective) if objective else math.inf
+    return gap if math.isfinite(gap) else None
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How far a method has come. `done` is the share of its work, where it can know."""
+
+    step: str = ""
+    objective: float | None = None
+    bound: float | None = None
+    done: float | None = None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+
+class StoppedError(Exception):
+    """Time is up or the user pressed Ctrl-C. The method catches it and returns its best plan."""
+
+
+@dataclass
+class Control:
+    """A method must look at `stopped`, or call `keep_going`, about once a second or more often."""
+
+    gap: float = 1e-4
+    time_limit: float = 300.0
+    seed: int = 0
+    evaluations: int | None = None
+    threads: int = field(default_factory=available_cores)
+    on_progress: Callable[[Progress], None] | None = None
+    interrupt: threading.Event = field(default_factory=threading.Event)
+    started: float = field(default_factory=time.perf_counter)
+    progress: Progress = field(default_factory=Progress)
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupt.is_set() else max(self.time_limit - self.elapsed, 0.0)
+
+    @property
+    def stopped(self) -> bool:
+        return self.remaining <= 0
+
+    def keep_going(self) -> None:
+        if self.stopped:
+            raise StoppedError
+
+    def is_proven(self, objective: float | None, bound: float | None) -> bool:
+        gap = relative_gap(objective, bound)
+        return gap is not None and gap <= self.gap
+
+    def report(
+        self,
+        step: str,
+        objective: float | None = None,
+        bound: float | None = None,
+        done: float | None = None,
+    ) -> None:
+        """Tell whoever is watching. An objective or bound that is not given stays as it was."""
+        figures = {"objective": objective, "bound": bound}
+        known = {k: v for k, v in figures.items() if v is not None and math.isfinite(v)}
+        self.progress = replace(self.progress, step=step, done=done, **known)
+        if self.on_progress:
+            self.on_progress(self.progress)
+
+    def map(self, work: Callable[[Item], Answer], items: Iterable[Item]) -> list[Answer]:
+        """Do `work` on each item, on all allowed cores. Answers keep the order of the items."""
+        items = list(items)
+        if self.threads == 1 or len(items) < 2:
+            return [work(item) for item in items]
+        with ThreadPoolExecutor(self.threads) as pool:
+            return list(pool.map(work, items))
+
+    def share(self, work: Callable[[slice], Answer], count: int, piece: int) -> list[Answer]:
+        """Do `work` on range(count) in slices of `piece`, raising `StoppedError` between two.
+
+        The slices do not depend on the number of threads, so neither do the answers.
+        """
+
+        def guarded(start: int) -> Answer:
+            self.keep_going()
+            return work(slice(start, min(start + piece, count)))
+
+        return self.map(guarded, range(0, count, piece))
+
+
+@contextmanager
+def catching_interrupts(interrupt: threading.Event) -> Iterator[None]:
+    """Turn the first Ctrl-C into a request to stop; a second one interrupts as usual."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def request_stop(*_: object) -> None:
+        if interrupt.is_set():
+            raise KeyboardInterrupt
+        interrupt.set()
+
+    earlier = signal.signal(signal.SIGINT, request_stop)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """Methods share out the cores themselves; BLAS's own threads would spin, and reorder sums."""
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1, user_api="blas"):
+        yield

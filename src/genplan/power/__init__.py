@@ -1,0 +1,1 @@
+"""What the studies share: probabilistic costing, wind, power flow and finance."""

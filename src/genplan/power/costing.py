@@ -1,0 +1,73 @@
+"""Probabilistic costing of one season, written plainly: one convolution a unit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from genplan.arrays import Floats
+from genplan.power.grid import Grid, Outcomes, unit_outcomes
+from genplan.power.load import Load
+
+
+@dataclass(frozen=True)
+class Thermal:
+    count: int
+    capacity_mw: float
+    availability: float
+
+
+@dataclass(frozen=True)
+class Hydro:
+    power_mw: float
+    energy_mwh: float
+
+
+@dataclass(frozen=True, eq=False)
+class SeasonOutcome:
+    thermal_mwh: list[float]
+    eens_mwh: float
+    lolp: float
+
+
+def cost_season(
+    load: Load,
+    hours: float,
+    step_mw: float,
+    variable: Sequence[Outcomes],
+    hydro: Sequence[Hydro],
+    thermal: Sequence[Thermal],
+) -> SeasonOutcome:
+    """Load the variable plants, then the thermal ones in the order given; water fills in."""
+    grid = Grid.up_to(load.highest, step_mw)
+    shortfall_mwh = hours * load.shortfall(grid.points_mw)
+    flowing = [plant for plant in hydro if plant.power_mw > 0]
+    flowing.sort(key=lambda plant: -plant.energy_mwh / plant.power_mw)
+
+    capacity = grid.nothing()
+    for outcomes in variable:
+        capacity = grid.add(capacity, outcomes)
+    unserved = _unserved_mwh(grid, capacity, shortfall_mwh, flowing)
+    thermal_mwh = []
+    for plant in thermal:
+        for _ in range(plant.count):
+            if not capacity.any():
+                break  # All mass has left the grid; a huge count must not take for ever.
+            capacity = grid.add(capacity, unit_outcomes(plant.capacity_mw, plant.availability))
+        before, unserved = unserved, _unserved_mwh(grid, capacity, shortfall_mwh, flowing)
+        thermal_mwh.append(before - unserved)
+    lolp = _with_hydro(grid, capacity, flowing) @ load.chance_above(grid.points_mw)
+    return SeasonOutcome(thermal_mwh, unserved, float(lolp))
+
+
+def _unserved_mwh(grid: Grid, capacity: Floats, shortfall_mwh: Floats, hydro: list[Hydro]) -> float:
+    """Water goes where it saves most: the first k plants are short of power, the rest of water."""
+    return max(
+        float(_with_hydro(grid, capacity, hydro[:k]) @ shortfall_mwh)
+        - sum(plant.energy_mwh for plant in hydro[k:])
+        for k in range(len(hydro) + 1)
+    )
+
+
+def _with_hydro(grid: Grid, capacity: Floats, hydro: list[Hydro]) -> Floats:
+    return grid.add(capacity, [(sum(plant.power_mw for plant in hydro), 1.0)])

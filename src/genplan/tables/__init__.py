@@ -1,0 +1,1 @@
+"""Reading files into typed rows, with errors that name the cell, and writing tables."""
