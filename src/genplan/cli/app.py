@@ -1,0 +1,54 @@
+"""The commands, and how each way of failing ends."""
+
+from __future__ import annotations
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from genplan import __version__
+from genplan.cli import check, examples, init, run
+from genplan.cli.terminal import BAD_INPUT, show_log, tell
+from genplan.errors import CaseError
+
+_MOST_PROBLEMS = 200
+
+app = typer.Typer(no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command("run")(run.run)
+app.command("check")(check.check)
+app.command("examples")(examples.examples)
+app.command("init")(init.init)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"genplan {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _genplan(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Plan electricity generation, with a proven gap. Try: genplan run park-15"""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A name that the terminal's code page lacks must not end the run.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with show_log():
+            app(arguments, prog_name="genplan")
+    except CaseError as error:
+        for problem in error.problems[:_MOST_PROBLEMS]:
+            tell(f"error: {problem}")
+        if (more := len(error.problems) - _MOST_PROBLEMS) > 0:
+            tell(f"... and {more:,} more problems.")
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,63 @@
+"""The arguments and options that several commands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from genplan.cli.terminal import warn
+from genplan.errors import Problem, refuse_if_any
+
+if TYPE_CHECKING:
+    from genplan.cases import Case
+
+CaseName = Annotated[
+    str, typer.Argument(metavar="CASE", help="A folder, or a bundled example's name.")
+]
+Method = Annotated[str, typer.Option(metavar="NAME", help="The method.")]
+Gap = Annotated[float, typer.Option(help="Stop once the plan is proven this close to the best.")]
+TimeLimit = Annotated[
+    float, typer.Option(metavar="SECONDS", help="Stop with the best plan so far.")
+]
+Seed = Annotated[int, typer.Option(help="Seed of all random choices.")]
+Evaluations = Annotated[int | None, typer.Option(help="Most plans that a metaheuristic evaluates.")]
+Threads = Annotated[int | None, typer.Option(help="Most cores to use.  [default: all]")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a setting of the case."),
+]
+Options = Annotated[
+    list[str] | None,
+    typer.Option("--option", metavar="KEY=VALUE", help="Set a method's parameter."),
+]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Write the tables and the report here.")
+]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Leave report.html out.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
+
+
+def key_values(flag: str, given: list[str] | None) -> dict[str, str]:
+    """KEY=VALUE texts as a dict. A value may be quoted, as in case.toml."""
+    parts = [text.partition("=") for text in given or []]
+    refuse_if_any(
+        Problem(
+            flag,
+            f"'{key}{sign}{value}' is not KEY=VALUE",
+            f"Write {flag} name=0.1, with no spaces.",
+        )
+        for key, sign, value in parts
+        if not key.strip() or not sign
+    )
+    return {key.strip(): value.strip().strip("\"'") for key, _, value in parts}
+
+
+def load_case(name: str, settings: list[str] | None) -> Case:
+    """Read a case with its overrides, and show its warnings."""
+    from genplan.cases import load
+
+    case = load(name, **key_values("--set", settings))
+    warn(case.warnings)
+    return case

@@ -1,0 +1,59 @@
+"""Handing a result over: the files, the summary or JSON, and the exit code."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import NoReturn
+
+import typer
+
+from genplan.cli.terminal import INTERRUPTED, NO_PLAN, SUCCESS, say, show, tell
+from genplan.presenting import headline, totals, verdict
+from genplan.report.content import Listing
+from genplan.result import Result
+
+_STYLES = {"good": "bold green", "fair": "bold yellow", "bad": "bold red"}
+_MOST_VIOLATIONS = 40
+
+
+def hand_over(result: Result, out: Path | None, report: bool, as_json: bool) -> NoReturn:
+    # The result is shown first, so that a full disk cannot lose it.
+    if as_json:
+        print(result.to_json(), end="")
+        for violation in result.violations[:_MOST_VIOLATIONS]:
+            tell(str(violation))
+    else:
+        _summarise(result)
+    if out:
+        result.save(out, report)
+    if not as_json:
+        say_where(out, report)
+    raise typer.Exit(INTERRUPTED if result.interrupted else SUCCESS if result.feasible else NO_PLAN)
+
+
+def say_where(out: Path | None, report: bool = True) -> None:
+    say()
+    if out is None:
+        say("Nothing was written. Add --out DIR to get the tables and the report.", "dim")
+    else:
+        say(f"Written to {out}" + (f"; the report is {out / 'report.html'}" if report else ""))
+
+
+def _summarise(result: Result) -> None:
+    say(f"{result.case.name} ({result.study})", "bold")
+    if result.objective is not None:
+        own = result.case.definition.summary(result.case.model, result.tables)
+        for listing in (*own, *totals(result)):
+            show(listing)
+    # What matters most comes last, where a long summary leaves the eye.
+    if figures := headline(result):
+        show(Listing("", (), figures))
+    say()
+    sentence, tone = verdict(result)
+    say(sentence, _STYLES[tone])
+    for violation in result.violations[:_MOST_VIOLATIONS]:
+        say(f"  {violation}")
+    if (more := len(result.violations) - _MOST_VIOLATIONS) > 0:
+        say(f"  ... and {more:,} more; --json lists them all.")
+    for alert in result.alerts:
+        say(f"Note: {alert}", _STYLES["fair"])

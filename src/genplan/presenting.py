@@ -1,0 +1,93 @@
+"""A result in words and listings, for the terminal and the report alike."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from genplan.report.content import Listing, Page, Section, Tone, pairs
+from genplan.report.words import amount, heading, in_words
+from genplan.result import Result
+
+
+def verdict(result: Result) -> tuple[str, Tone]:
+    """One sentence on what is known."""
+    if result.method == "check":
+        return _verdict_of_a_check(result)
+    stopped = "Interrupted. " if result.interrupted else ""
+    if result.status == "infeasible":
+        return "Infeasible: it is proven that no plan keeps every limit.", "bad"
+    if result.status == "no_plan":
+        return f"{stopped}No feasible plan was found, and none is proven impossible.", "bad"
+    if result.gap is None:
+        return (
+            f"{stopped}Feasible: the plan keeps every limit; there is no bound on the best.",
+            "fair",
+        )
+    proof = f"no plan is better by more than {in_words('gap', result.gap)}"
+    if result.status == "optimal":
+        return f"Optimal: {proof if result.gap else 'it is proven that no plan is better'}.", "good"
+    return f"{stopped}Feasible: the plan keeps every limit, and {proof}.", "fair"
+
+
+def _verdict_of_a_check(result: Result) -> tuple[str, Tone]:
+    if result.plan is None:
+        return "The case is valid.", "good"
+    if count := len(result.violations):
+        return f"Infeasible: the plan breaks {count} rule{'s' if count > 1 else ''}.", "bad"
+    return "Feasible: the plan keeps every limit.", "good"
+
+
+def headline(result: Result) -> list[tuple[str, str]]:
+    figures = []
+    if result.objective is not None:
+        name = result.case.definition.objective_name(result.case.model)
+        figures.append((heading(name), amount(result.objective)))
+    if result.bound is not None:
+        figures.append(("Proven bound", amount(result.bound)))
+    if result.gap is not None:
+        figures.append(("Gap", in_words("gap", result.gap)))
+    if result.method != "check":
+        figures.append((f"Time ({result.method})", f"{result.seconds:.2f} s"))
+    return figures
+
+
+def totals(result: Result) -> Iterator[Listing]:
+    if result.breakdown:
+        parts = [
+            (heading(part), amount(value, result.objective))
+            for part, value in result.breakdown.items()
+        ]
+        name = result.case.definition.objective_name(result.case.model)
+        yield Listing(f"{heading(name)} by part", (), [*parts, ("Total", amount(result.objective))])
+    if result.indicators:
+        yield pairs("Key figures", result.indicators)
+
+
+def report_of(result: Result) -> Page:
+    study = result.case.definition
+    sections = []
+    if result.violations:
+        rows = [(each.rule, each.where, each.detail) for each in result.violations]
+        broken = Listing("Limits that are not kept", ("Rule", "Where", "Detail"), rows, (0, 1, 2))
+        sections.append(Section("What is wrong", [broken]))
+    if result.objective is not None:
+        sections += study.figures(result.case.model, result.tables)
+        sections.append(
+            Section("Totals", list(totals(result)), "Money is in the case's own currency.")
+        )
+    sections.append(Section("About this case", [_settings(result.settings)], result.case.source))
+    sentence, tone = verdict(result)
+    alerts = [*result.alerts, *(f"Warning: {warning}" for warning in result.warnings)]
+    return Page(
+        result.case.name, study.question, sentence, sections, tone, headline(result), alerts
+    )
+
+
+def _settings(settings: Mapping[str, object]) -> Listing:
+    """As they would be typed, so that the run can be repeated from the page."""
+    options = settings.get("options")
+    flat = {**settings, **(options if isinstance(options, Mapping) else {}), "options": None}
+    rows = [
+        (key, str(value).removesuffix(".0")) for key, value in flat.items() if value is not None
+    ]
+    return Listing("Settings", (), rows)

@@ -1,0 +1,81 @@
+"""Headings and numbers for people, worked out from snake_case keys that end in their unit."""
+
+from __future__ import annotations
+
+import math
+from numbers import Real
+
+# Longer endings come first, so that `_per_mwh` is not taken for `_mwh`.
+_UNITS = {
+    "_t_per_year": "t a year",
+    "_per_kw_year": "per kW a year",
+    "_per_year": "a year",
+    "_per_mwh": "per MWh",
+    "_per_kw": "per kW",
+    "_t_per_h": "t/h",
+    "_per_h": "per h",
+    "_per_t": "per t",
+    "_m_s": "m/s",
+    "_mvar": "Mvar",
+    "_mwh": "MWh",
+    "_mw": "MW",
+    "_kw": "kW",
+    "_gj": "GJ",
+    "_pu": "pu",
+    "_h": "h",
+    "_t": "t",
+    "_a": "A",
+}
+_CAPITALS = {"lolp", "lole", "eens", "elcc", "cvar", "arpd", "bic"}
+_SHARES = ("share", "margin", "gap", "loading", "capacity_factor")
+_LABELS = ("year", "period", "seed", "point", "hour")
+BLANK = "-"
+
+
+def _name_and_unit(key: str) -> tuple[str, str]:
+    ending = next((ending for ending in _UNITS if key.endswith(ending)), "")
+    words = key.removesuffix(ending).split("_")
+    name = " ".join(word.upper() if word in _CAPITALS else word for word in words)
+    return name[:1].upper() + name[1:], _UNITS.get(ending, "")
+
+
+def heading(key: str) -> str:
+    """`peak_mw` becomes "Peak (MW)"."""
+    name, unit = _name_and_unit(key)
+    return f"{name} ({unit})" if unit else name
+
+
+def in_words(key: str, value: object) -> str:
+    """A value with the digits that its key calls for."""
+    if value is None or (isinstance(value, float) and not math.isfinite(value)):
+        return BLANK
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not isinstance(value, Real):
+        return str(value)
+    if key.endswith(_LABELS) and not key.endswith("per_year"):
+        return f"{float(value):.10g}"
+    if key.endswith("gap"):
+        return f"{100 * float(value):.3g} %"
+    if key.endswith(_SHARES):
+        return f"{100 * float(value):.1f} %"
+    return f"{float(value):.4f}" if key.endswith("_pu") else number(float(value))
+
+
+def number(value: float, digits: int = 3) -> str:
+    """At least `digits` significant digits, and every whole one."""
+    if value.is_integer() or abs(value) >= 10**digits:
+        return f"{value + 0.0:,.0f}"
+    if abs(value) < 1e-6:
+        return f"{value:.1e}"
+    decimals = max(digits - 1 - math.floor(math.log10(abs(value))), 1)
+    return f"{value:,.{decimals}f}"
+
+
+def amount(value: float | None, whole: float | None = None) -> str:
+    """An objective, with enough digits to tell two good plans apart; or a part of that `whole`."""
+    if value is None or not math.isfinite(value):
+        return BLANK
+    size = abs(whole or value) or 1.0
+    decimals = 0 if size >= 1e8 else min(max(5 - math.floor(math.log10(size)), 2), 12)
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}"

@@ -1,0 +1,152 @@
+"""Case and method in, result out: the limits, the clock and the final evaluation."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from genplan.cases import Case, CaseLike, load
+from genplan.control import Control, Progress, available_cores, catching_interrupts, one_blas_thread
+from genplan.errors import CaseError, Problem, choose_among
+from genplan.plans import read_plan
+from genplan.result import Result, Status
+from genplan.studies.study import Evaluation, Solution
+from genplan.tables.declare import Record, column
+from genplan.tables.settings import settings_from
+from genplan.tables.table import Table
+
+# A method and the evaluator add up the same costs in different orders.
+_ROUNDING = 1e-11
+# A solver's own tolerances can put its bound this far past the plan that it proves.
+_SOLVER_TOLERANCE = 1e-6
+
+
+class Limits(Record):
+    gap: float = column("relative gap at which a plan counts as optimal", at_least=0)
+    time_limit: float = column("most seconds for the method", at_least=0)
+    seed: int = column("seed of all random choices", at_least=0)
+    evaluations: int | None = column("most plans that a search evaluates", default=None, at_least=1)
+    threads: int | None = column("most cores to use", default=None, at_least=1, at_most=1024)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a run. `result` holds the best plan so far, evaluated."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+
+def run(
+    case: CaseLike,
+    method: str = "exact",
+    *,
+    gap: float = 1e-4,
+    time_limit: float = 300,
+    seed: int = 0,
+    evaluations: int | None = None,
+    threads: int | None = None,
+    options: Mapping[str, object] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find a plan for a case. `options` are the method's parameters.
+
+    Raises `CaseError` for bad input, and `Interrupted`, which carries a result, on Ctrl-C.
+    """
+    case = load(case)
+    asked = {"gap": gap, "time_limit": time_limit, "seed": seed, "evaluations": evaluations}
+    limits = settings_from(Limits, {**asked, "threads": threads}, "run")
+    if method != "exact":
+        raise CaseError(
+            [Problem("method", f"'{method}' is unknown", choose_among(method, ["exact"]))]
+        )
+    parameters = settings_from(case.definition.exact_options, options or {}, "option")
+    control = _control(limits, progress)
+    with catching_interrupts(control.interrupt), one_blas_thread():
+        solution = case.definition.exact(case.model, parameters, control)
+        seconds = control.elapsed
+        result = _judge(case, solution, control)
+    result = replace(
+        result,
+        method=method,
+        seed=limits.seed,
+        settings={**case.settings, **limits.as_dict(), "options": parameters.as_dict()},
+        seconds=seconds,
+        interrupted=control.interrupt.is_set(),
+    )
+    if result.interrupted:
+        raise Interrupted(result)
+    return result
+
+
+def check(case: CaseLike, plan: Any = None) -> Result:
+    """Judge a plan (a path, a DataFrame or a list of dicts). Without one, validate the case."""
+    case = load(case)
+    if plan is None:
+        return _result(case, "no_plan", None, Evaluation(None))
+    rows, warnings = read_plan(case, plan)
+    evaluation = case.definition.evaluate(case.model, rows)
+    result = _result(case, "infeasible" if evaluation.violations else "feasible", rows, evaluation)
+    return replace(result, evaluations=1, warnings=[*result.warnings, *warnings])
+
+
+def _control(limits: Limits, progress: Callable[[Progress], None] | None) -> Control:
+    threads = limits.threads or available_cores()
+    return Control(
+        limits.gap, limits.time_limit, limits.seed, limits.evaluations, threads, progress
+    )
+
+
+def _judge(case: Case, solution: Solution[Any], control: Control) -> Result:
+    """Hand the method's plan to the evaluator, and keep only what it confirms."""
+    evaluation = Evaluation(None, solution.causes)
+    if solution.plan is not None:
+        evaluation = case.definition.evaluate(case.model, solution.plan)
+    if evaluation.objective is None or evaluation.violations:
+        causes = Evaluation(None, solution.causes or evaluation.violations)
+        result = _result(case, "infeasible" if solution.impossible else "no_plan", None, causes)
+        return replace(result, bound=solution.bound, evaluations=solution.evaluations)
+    bound = _credible_bound(case, evaluation.objective, solution.bound)
+    proven = control.is_proven(evaluation.objective, bound)
+    result = _result(case, "optimal" if proven else "feasible", solution.plan, evaluation)
+    if bound is None and solution.bound is not None:
+        result.alerts.append("The method's bound contradicted the evaluator and was dropped.")
+    tables = {**result.tables, **solution.tables}
+    return replace(result, bound=bound, tables=tables, evaluations=max(solution.evaluations, 1))
+
+
+def _credible_bound(case: Case, objective: float, bound: float | None) -> float | None:
+    if bound is None:
+        return None
+    sign = 1 if case.definition.sense(case.model) == "min" else -1
+    room = sign * (objective - bound)
+    if room < -_SOLVER_TOLERANCE * max(abs(objective), 1):
+        return None
+    return objective if room <= _ROUNDING * max(abs(objective), 1) else float(bound)
+
+
+def _result(
+    case: Case, status: Status, plan: Sequence[Record] | None, evaluation: Evaluation
+) -> Result:
+    """A result as `check` gives it; `run` adds what the method knows."""
+    record = case.definition.plan_format.record
+    return Result(
+        case=case,
+        method="check",
+        status=status,
+        objective=None if evaluation.objective is None else float(evaluation.objective),
+        bound=None,
+        seed=None,
+        settings=case.settings,
+        plan=None if plan is None else Table.of_records(record, plan),
+        violations=list(evaluation.violations),
+        breakdown=evaluation.breakdown,
+        indicators=evaluation.indicators,
+        tables=evaluation.tables,
+        alerts=list(evaluation.alerts),
+        warnings=list(case.warnings),
+        evaluations=0,
+        seconds=0.0,
+        interrupted=False,
+    )

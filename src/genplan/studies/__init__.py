@@ -1,0 +1,1 @@
+"""The planning questions that genplan answers, one folder each."""

@@ -1,0 +1,1 @@
+"""Least-cost generation expansion with probabilistic costing."""

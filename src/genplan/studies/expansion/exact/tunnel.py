@@ -1,0 +1,86 @@
+"""Improving a path by the dynamic programme in a narrow, moving tunnel around it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from genplan.arrays import Floats, Ints
+from genplan.control import Control
+from genplan.studies.expansion.exact.bands import states_inside
+from genplan.studies.expansion.exact.boxes import Boxes
+from genplan.studies.expansion.exact.path import Path, cheapest_path
+from genplan.studies.expansion.memory import StateCosts
+from genplan.studies.expansion.space import States
+
+# How far each of the drawn candidates may vary, by how many are drawn.
+_WIDTHS = {1: 4, 2: 3, 3: 2, 4: 1, 5: 1}
+# A breach of one MW costs this many times what the dearest MW does over the whole horizon.
+_STEEPNESS = 100
+
+
+class Tunnel:
+    """Holds the best path so far. Breaches are priced steeply until it has walked inside."""
+
+    def __init__(self, costs: StateCosts, boxes: Boxes, start: Ints, seed: int) -> None:
+        self.costs, self.boxes = costs, boxes
+        self.random = np.random.default_rng(seed)
+        self.idle_moves = 0
+        self.feasible = False
+        self._breach_price = _STEEPNESS * _dearest_mw(costs)
+        self._adopt(start)
+
+    def move(self, control: Control) -> None:
+        """Let a few candidates vary in all stages at once, and take the best path."""
+        free = np.flatnonzero((self.boxes.high > self.boxes.low).any(axis=0))
+        drawn = self.random.permutation(free)[: self.random.integers(2, 5)]
+        widths = np.zeros(self.path.states.shape[1], dtype=np.int64)
+        widths[drawn] = _WIDTHS.get(len(drawn), 1)
+        self.search(self.path.states - widths, self.path.states + widths, control)
+
+    def search(self, low: Ints, high: Ints, control: Control) -> None:
+        """Take the best path between `low` and `high`, which must enclose the present one."""
+        space, present = self.costs.space, self.path.states
+        low = np.maximum(low, np.minimum(self.boxes.low, present))
+        high = np.minimum(high, np.maximum(self.boxes.high, present))
+
+        def costed_states(stages: slice) -> States:
+            t = stages.start
+            slack_mw = space.breach_mw(t, present[t : t + 1].astype(np.int32))[0]
+            states = states_inside(space, t, low[t], high[t], slack_mw * (1 + 1e-9))
+            self.costs.of(t, states)
+            return states
+
+        by_stage = control.share(costed_states, len(present), 1)
+        found = cheapest_path(space, by_stage.__getitem__, self._priced, control)
+        self.idle_moves += 1
+        if found.cost < self.path.cost - 1e-12 * abs(self.path.cost):
+            self._adopt(found.states)
+
+    def _adopt(self, states: Ints) -> None:
+        rows = [state[None].astype(np.int32) for state in states]
+        self.feasible = not any(self._breach_mw(t, row)[0] for t, row in enumerate(rows))
+        self.path = Path(states, sum(self._priced(t, row)[0] for t, row in enumerate(rows)))
+        self.idle_moves = 0
+
+    def _priced(self, stage: int, states: States) -> Floats:
+        cost, breach_mw = self.costs.of(stage, states)[0], self._breach_mw(stage, states)
+        if self.feasible:
+            return np.where(breach_mw > 0, np.inf, cost)
+        # Even the slightest breach must outweigh the whole unit that would mend it.
+        lump_mw = max(each.capacity_mw for each in self.costs.case.candidates) / 10
+        return np.asarray(cost + self._breach_price * (breach_mw + lump_mw * (breach_mw > 0)))
+
+    def _breach_mw(self, stage: int, states: States) -> Floats:
+        """LOLP falls about e-fold for each fiftieth of the peak, so its excess counts in MW."""
+        lolp, allowed = self.costs.of(stage, states)[1], self.costs.allowed_lolp[stage]
+        excess = np.log1p(np.maximum(lolp - allowed, 0) / max(allowed, 1e-30))
+        missing_mw = excess * self.costs.case.stages[stage].peak_mw / 50
+        return np.asarray(self.costs.space.breach_mw(stage, states) + missing_mw)
+
+
+def _dearest_mw(costs: StateCosts) -> float:
+    case = costs.case
+    sizes = np.array([candidate.capacity_mw for candidate in case.candidates])
+    building = (np.abs(costs.space.unit_cost).sum(axis=0) / sizes).max()
+    running = sum(np.abs(orders[0].price[:-1]).max(initial=0) for orders in costs.orders)
+    return float(building + running * case.settings.hours_per_year + 1)

@@ -1,0 +1,241 @@
+"""The settings, tables and plan of an expansion case."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from genplan.tables.declare import CaseFormat, Record, TableFormat, column
+
+WHOLE_YEAR = "year"
+_AS_SET = "the value in case.toml"
+_RESERVE = "share of the peak"
+
+
+class Settings(Record):
+    discount_rate: float = column("discount rate", unit="share a year", at_least=0, at_most=1)
+    unserved_cost_per_mwh: float = column(
+        "price of energy not served", unit="money/MWh", at_least=0
+    )
+    base_year: int | None = column(
+        "year to whose start money is discounted", default=None, blank="the first stage's year"
+    )
+    end_year: int | None = column("last year costed", default=None, blank="the last stage's year")
+    hours_per_year: float = column("length of a year", default=8760.0, unit="h", above=0)
+    capacity_step_mw: float | None = column(
+        "step of the capacity grid", default=None, unit="MW", above=0, blank="from the unit sizes"
+    )
+    salvage: Literal["sinking_fund", "straight_line"] = column(
+        "how a plant loses its value", default="sinking_fund"
+    )
+    wind_side: Literal["centre", "low", "high"] = column(
+        "which end of the profiles' fuzzy states is used", default="centre"
+    )
+    wind_alpha: float = column("level of the fuzzy cut", default=1.0, at_least=0, at_most=1)
+    min_reserve_margin: float = column(
+        "least firm capacity above the peak", default=-1.0, unit=_RESERVE, at_least=-1
+    )
+    max_reserve_margin: float | None = column(
+        "most firm capacity above the peak",
+        default=None,
+        unit=_RESERVE,
+        at_least=-1,
+        blank="no limit",
+    )
+    max_lolp: float = column(
+        "highest loss-of-load probability", default=1.0, unit="share", at_least=0, at_most=1
+    )
+    emission_cost_per_t: float = column(
+        "price of emissions", default=0.0, unit="money/t", at_least=0
+    )
+
+
+class StageRow(Record):
+    year: int = column("first year of the stage, rising from row to row")
+    peak_mw: float = column("the year's highest load", unit="MW", above=0)
+    min_reserve_margin: float | None = column(
+        "for this stage alone", default=None, unit=_RESERVE, at_least=-1, blank=_AS_SET
+    )
+    max_reserve_margin: float | None = column(
+        "for this stage alone", default=None, unit=_RESERVE, at_least=-1, blank=_AS_SET
+    )
+    max_lolp: float | None = column(
+        "for this stage alone", default=None, unit="share", at_least=0, at_most=1, blank=_AS_SET
+    )
+    emission_cost_per_t: float | None = column(
+        "for this stage alone", default=None, unit="money/t", at_least=0, blank=_AS_SET
+    )
+
+
+class Plant(Record):
+    name: str = column("name, unique among units and candidates")
+    capacity_mw: float = column("size of one unit", unit="MW", above=0)
+    fuel: str | None = column("fuel, for the limits and prices of fuels.csv", default=None)
+    forced_outage_rate: float = column(
+        "chance that a unit is out by failure", default=0.0, unit="share", at_least=0, at_most=1
+    )
+    maintenance_days: float = column(
+        "planned outage", default=0.0, unit="days a year", at_least=0, at_most=366
+    )
+    variable_cost_per_mwh: float = column(
+        "running cost, fuel included", default=0.0, unit="money/MWh"
+    )
+    variable_cost_growth: float = column(
+        "growth of the running cost", default=0.0, unit="share a year", above=-1, at_most=1
+    )
+    fixed_cost_per_kw_year: float = column(
+        "fixed cost", default=0.0, unit="money/kW a year", at_least=0
+    )
+    emission_t_per_mwh: float = column("emission rate", default=0.0, unit="t/MWh")
+    capacity_credit: float = column(
+        "part of the size that counts as reserve", default=1.0, unit="share", at_least=0, at_most=1
+    )
+    profile: str | None = column("output profile of a wind or solar plant", default=None)
+
+
+class Unit(Plant):
+    count: int = column("number of identical units", default=1, at_least=0)
+    first_year: int | None = column("first year in service", default=None, blank="always")
+    retirement_year: int | None = column("first year out of service", default=None, blank="never")
+
+    def serves_in(self, year: int) -> bool:
+        started = self.first_year is None or self.first_year <= year
+        return started and (self.retirement_year is None or year < self.retirement_year)
+
+
+class Candidate(Plant):
+    capital_cost_per_kw: float = column("price of building", unit="money/kW", at_least=0)
+    lifetime_years: int = column("years until a unit is bought again", unit="years", at_least=1)
+    first_year: int | None = column("first year it may be added", default=None, blank="always")
+    max_per_stage: int | None = column(
+        "most units added in a stage", default=None, at_least=0, blank="no limit"
+    )
+    max_total: int | None = column("most units in all", default=None, at_least=0, blank="no limit")
+    salvage_share: float | None = column(
+        "part of the price that is left at the end",
+        default=None,
+        unit="share",
+        at_least=0,
+        at_most=1,
+        blank="by the salvage rule",
+    )
+
+
+class Fuel(Record):
+    name: str = column("a plant's fuel")
+    min_share: float = column(
+        "least part of all nameplate MW", default=0.0, unit="share", at_least=0, at_most=1
+    )
+    max_share: float = column(
+        "greatest part of all nameplate MW", default=1.0, unit="share", at_least=0, at_most=1
+    )
+    emission_cost_per_mwh: float = column(
+        "added to the running cost", default=0.0, unit="money/MWh"
+    )
+
+
+class BuildLimit(Record):
+    year: int = column("a stage's year")
+    name: str = column("a candidate")
+    min_count: int = column(
+        "fewest units added in that stage", default=0, at_least=0, at_most=10_000
+    )
+    max_count: int | None = column(
+        "most units added in that stage", default=None, at_least=0, blank="its max_per_stage"
+    )
+
+
+class CurvePoint(Record):
+    season: str = column("season", default=WHOLE_YEAR)
+    duration_share: float = column(
+        "part of the season, rising from 0 to 1", unit="share", at_least=0, at_most=1
+    )
+    peak_share: float = column(
+        "load reached for that long, never rising", unit=_RESERVE, at_least=0, at_most=1
+    )
+
+
+class SeriesRow(Record):
+    season: str = column("season", default=WHOLE_YEAR)
+    demand_mw: float = column("load; the largest row is scaled to each peak", unit="MW", at_least=0)
+
+
+class SeasonRow(Record):
+    name: str = column("a season of the load")
+    time_share: float = column(
+        "part of the year; a series uses its share of the rows instead",
+        default=1.0,
+        unit="share",
+        above=0,
+        at_most=1,
+    )
+    maintenance_share: float | None = column(
+        "part of the year's maintenance",
+        default=None,
+        unit="share",
+        at_least=0,
+        at_most=1,
+        blank="its time_share",
+    )
+
+
+class ProfileState(Record):
+    profile: str = column("name of the profile")
+    season: str | None = column("season", default=None, blank="every season")
+    output_share: float = column("output", unit="share of the size", at_least=0, at_most=1)
+    probability: float = column(
+        "chance of that output; they sum to 1 in a season", unit="share", at_least=0, at_most=1
+    )
+
+
+class HydroRow(Record):
+    name: str = column("a unit or candidate")
+    season: str = column("season", default=WHOLE_YEAR)
+    energy_mwh: float = column("energy of one unit in that season", unit="MWh", at_least=0)
+    available_mw: float | None = column(
+        "power of one unit in that season", default=None, unit="MW", at_least=0, blank="its size"
+    )
+
+
+class Addition(Record):
+    """The numbers are read loosely, because an odd one is a plan's violation, not bad input."""
+
+    year: float = column("a stage's year")
+    name: str = column("a candidate")
+    count: float = column("units added at the start of that stage; no row means 0")
+
+
+STAGES = TableFormat("stages", StageRow, "the stages and their peaks", required=True, key=("year",))
+UNITS = TableFormat(
+    "units", Unit, "existing and committed plants", required=True, key=("name",), may_be_empty=True
+)
+CANDIDATES = TableFormat("candidates", Candidate, "what may be built", key=("name",))
+FUELS = TableFormat("fuels", Fuel, "limits on the fuel mix", key=("name",))
+BUILD_LIMITS = TableFormat(
+    "build_limits", BuildLimit, "limits on one stage's additions", key=("year", "name")
+)
+LOAD_CURVE = TableFormat(
+    "load_curve", CurvePoint, "the load duration curve, straight between its points"
+)
+LOAD_SERIES = TableFormat(
+    "load_series", SeriesRow, "loads of equal duration, in place of load_curve.csv"
+)
+SEASONS = TableFormat("seasons", SeasonRow, "the parts of the year", key=("name",))
+PROFILES = TableFormat("profiles", ProfileState, "output states of wind and sun")
+HYDRO = TableFormat("hydro", HydroRow, "water of hydro plants", key=("name", "season"))
+PLAN = TableFormat("plan", Addition, "the units to add")
+
+CASE_FORMAT = CaseFormat(
+    Settings,
+    (
+        STAGES,
+        UNITS,
+        CANDIDATES,
+        FUELS,
+        BUILD_LIMITS,
+        LOAD_CURVE,
+        LOAD_SERIES,
+        SEASONS,
+        PROFILES,
+        HYDRO,
+    ),
+)

@@ -1,0 +1,60 @@
+"""The expansion study, as the rest of genplan sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from genplan.control import Control
+from genplan.studies.expansion.case import ExpansionCase, build_case
+from genplan.studies.expansion.checks import CHECKS, DOUBTS
+from genplan.studies.expansion.evaluate import evaluate
+from genplan.studies.expansion.format import CASE_FORMAT, PLAN, Addition
+from genplan.studies.expansion.options import ExactOptions
+from genplan.studies.expansion.results import RESULT_TABLES
+from genplan.studies.study import Evaluation, Solution, Study
+from genplan.tables.inputs import Inputs
+from genplan.tables.table import Table
+
+if TYPE_CHECKING:
+    from genplan.report.content import Listing, Section
+
+
+class Expansion(Study[ExpansionCase, Addition]):
+    name = "expansion"
+    question = "How many units of each type to build, and when, at a given reliability?"
+    case_format = CASE_FORMAT
+    plan_format = PLAN
+    result_tables = RESULT_TABLES
+    checks = CHECKS
+    doubts = DOUBTS
+    exact_options = ExactOptions
+
+    def build(self, inputs: Inputs) -> ExpansionCase:
+        return build_case(inputs)
+
+    def evaluate(self, case: ExpansionCase, plan: Sequence[Addition]) -> Evaluation:
+        return evaluate(case, plan)
+
+    def exact(
+        self, case: ExpansionCase, options: ExactOptions, control: Control
+    ) -> Solution[Addition]:
+        from genplan.studies.expansion.exact.solve import solve
+
+        return solve(case, options, control)
+
+    def objective_name(self, case: ExpansionCase) -> str:
+        return "present_cost"
+
+    def summary(self, case: ExpansionCase, tables: Mapping[str, Table]) -> Sequence[Listing]:
+        from genplan.studies.expansion.figures import summary
+
+        return summary(case, tables)
+
+    def figures(self, case: ExpansionCase, tables: Mapping[str, Table]) -> Sequence[Section]:
+        from genplan.studies.expansion.figures import figures
+
+        return figures(case, tables)
+
+
+STUDY = Expansion()

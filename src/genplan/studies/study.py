@@ -1,0 +1,121 @@
+"""What a study provides, and the table of studies."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+
+from genplan.tables.declare import CaseFormat, Record, TableFormat
+
+if TYPE_CHECKING:
+    from genplan.control import Control
+    from genplan.report.content import Listing, Section
+    from genplan.tables.inputs import Check, Inputs
+    from genplan.tables.table import Table
+
+# Each module defines STUDY. It is imported when a case asks for it.
+STUDIES = {
+    "expansion": "genplan.studies.expansion.study",
+}
+
+Model = TypeVar("Model")
+PlanRow = TypeVar("PlanRow", bound=Record)
+Sense = Literal["min", "max"]
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule, in a planner's words."""
+
+    rule: str
+    where: str
+    detail: str
+
+    def __str__(self) -> str:
+        return f"{self.rule}, {self.where}: {self.detail}"
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """The evaluator's verdict on a plan. `alerts` are legal outcomes that must stand out."""
+
+    objective: float | None
+    violations: Sequence[Violation] = ()
+    breakdown: Mapping[str, float] = field(default_factory=dict)
+    indicators: Mapping[str, Any] = field(default_factory=dict)
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    alerts: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Solution(Generic[PlanRow]):
+    """What a method found. Its plan is believed only after the evaluator has judged it.
+
+    `impossible` claims a proof that no plan exists; `causes` say why there is no plan. `tables` are
+    the method's own, such as a front of plans, and join those of the evaluator.
+    """
+
+    plan: Sequence[PlanRow] | None
+    bound: float | None = None
+    evaluations: int = 0
+    impossible: bool = False
+    causes: Sequence[Violation] = ()
+    tables: Mapping[str, Table] = field(default_factory=dict)
+
+
+class NoOptions(Record):
+    """For a method without parameters."""
+
+
+class Study(ABC, Generic[Model, PlanRow]):
+    """One planning question. `Model` is its validated case; a plan is the rows of plan.csv.
+
+    A subclass imports its methods inside the functions that use them, so that reading or refusing
+    a case loads neither numba nor HiGHS.
+    """
+
+    name: str
+    question: str
+    case_format: CaseFormat
+    plan_format: TableFormat[PlanRow]
+    # Every table that a result may hold, so that a clash with a user's file is found in advance.
+    result_tables: tuple[str, ...] = ()
+    # Rules that span cells or tables. `checks` refuse the case; `doubts` only warn.
+    checks: tuple[Check, ...] = ()
+    doubts: tuple[Check, ...] = ()
+    exact_options: type[Record] = NoOptions
+
+    @abstractmethod
+    def build(self, inputs: Inputs) -> Model:
+        """The frozen, picklable case, from inputs that have passed every check."""
+
+    @abstractmethod
+    def evaluate(self, case: Model, plan: Sequence[PlanRow]) -> Evaluation:
+        """Price any plan and list the rules that it breaks."""
+
+    @abstractmethod
+    def exact(self, case: Model, options: Any, control: Control) -> Solution[PlanRow]:
+        """The default method: a plan and a proven bound."""
+
+    def sense(self, case: Model) -> Sense:
+        return "min"
+
+    def objective_name(self, case: Model) -> str:
+        """What the objective is, as a result's key would say it: snake_case, ending in its unit."""
+        return "cost"
+
+    def summary(self, case: Model, tables: Mapping[str, Table]) -> Sequence[Listing]:
+        """The few tables that a planner wants to see in the terminal."""
+        return ()
+
+    def figures(self, case: Model, tables: Mapping[str, Table]) -> Sequence[Section]:
+        """The study's part of the report."""
+        return ()
+
+
+def study_named(name: str) -> Study[Any, Any]:
+    study: Study[Any, Any] = import_module(STUDIES[name]).STUDY
+    return study
