@@ -1,0 +1,38 @@
+"""Run the named benchmarks, or all, and print one Markdown table each."""
+
+import pkgutil
+import sys
+from importlib import import_module
+from multiprocessing import get_context
+from pathlib import Path
+
+from genplan.report.words import number
+
+
+def print_table(name: str) -> None:
+    print(f"\n## {name}\n\n| Measure | Figure | Target | Behind it |\n|---|---|---|---|")
+    for row in import_module(f"benchmarks.bench_{name}").measure():
+        target = row.target if row.met else f"**missed**: {row.target}"
+        print(
+            f"| {row.what} | {number(float(row.value))} {row.unit} | {target} | {row.detail} |",
+            flush=True,
+        )
+
+
+def main() -> None:
+    modules = (module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)]))
+    known = [module.removeprefix("bench_") for module in modules if module.startswith("bench_")]
+    failed = False
+    for name in sys.argv[1:] or known:
+        if name not in known:
+            sys.exit(f"There is no benchmark '{name}'. Choose among: {', '.join(known)}.")
+        # A process each, so that one peer's imports and memory do not weigh on the next.
+        process = get_context("fork").Process(target=print_table, args=(name,))
+        process.start()
+        process.join()
+        failed |= process.exitcode != 0
+    sys.exit(failed)
+
+
+if __name__ == "__main__":
+    main()
