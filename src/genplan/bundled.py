@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import shutil
 import tomllib
 from os import PathLike
 from pathlib import Path
 
 from genplan.errors import CaseError, Problem, choose_among
+from genplan.tables.new_case import write_new_folder
 
 EXAMPLES = Path(__file__).parent / "examples"
 
@@ -30,15 +30,5 @@ def init(example: str, path: str | PathLike[str]) -> Path:
     folders, target = example_folders(), Path(path)
     if example not in folders:
         raise CaseError([Problem(example, "no such example", choose_among(example, folders))])
-    try:
-        if target.exists() and (not target.is_dir() or any(target.iterdir())):
-            cure = "Choose a new or empty folder; nothing is overwritten."
-            raise CaseError([Problem(str(target), "this already exists", cure)])
-        target.mkdir(parents=True, exist_ok=True)
-        for file in folders[example].iterdir():
-            # Not copytree: the copies must be writable even where the package is not.
-            shutil.copyfile(file, target / file.name)
-    except OSError as error:
-        problem = Problem(str(target), f"cannot be written ({error.strerror})", "Choose another.")
-        raise CaseError([problem]) from None
+    write_new_folder(target, {file.name: file.read_bytes() for file in folders[example].iterdir()})
     return target

@@ -108,7 +108,7 @@ class Result:
 
 def file_names(case: Case, report: bool = True) -> list[str]:
     """Every file that saving a result of this case might write."""
-    tables = [f"{name}.csv" for name in ("plan", *case.definition.result_tables)]
+    tables = [f"{name}.csv" for name in ("plan", "convergence", *case.definition.result_tables)]
     return ["result.json", *tables, *(["report.html"] if report else [])]
 
 

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import io
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from genplan import __version__
-from genplan.cli import check, examples, init, run
+from genplan.cli import check, examples, importing, init, run
 from genplan.cli.terminal import BAD_INPUT, show_log, tell
 from genplan.errors import CaseError
 
@@ -20,6 +22,10 @@ app.command("run")(run.run)
 app.command("check")(check.check)
 app.command("examples")(examples.examples)
 app.command("init")(init.init)
+app.command("import")(importing.import_case)
+for _name in ("methods", "compare", "sweep", "tune"):
+    if find_spec(f"genplan.cli.{_name}"):
+        app.command(_name)(getattr(import_module(f"genplan.cli.{_name}"), _name))
 
 
 def _show_version(asked: bool) -> None:

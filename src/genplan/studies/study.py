@@ -6,6 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from genplan.tables.declare import CaseFormat, Record, TableFormat
@@ -19,7 +20,13 @@ if TYPE_CHECKING:
 # Each module defines STUDY. It is imported when a case asks for it.
 STUDIES = {
     "expansion": "genplan.studies.expansion.study",
+    "fleet": "genplan.studies.fleet.study",
+    "commitment": "genplan.studies.commitment.study",
+    "siting": "genplan.studies.siting.study",
+    "scheduling": "genplan.studies.scheduling.study",
 }
+# Only the studies whose folder is complete are offered.
+STUDIES = {k: v for k, v in STUDIES.items() if (Path(__file__).parent / k / "study.py").exists()}
 
 Model = TypeVar("Model")
 PlanRow = TypeVar("PlanRow", bound=Record)

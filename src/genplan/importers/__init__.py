@@ -1,0 +1,1 @@
+"""Cases made from other tools' files. Nothing in such a file is ever executed."""

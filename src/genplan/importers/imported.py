@@ -1,0 +1,50 @@
+"""What an importer makes of a source, and how it is saved as a case."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+
+from genplan.cases import CASE_FORMAT, from_tables
+from genplan.errors import CaseError, Problem, choose_among
+from genplan.tables.new_case import write_case
+from genplan.tables.table import Table
+
+# Each module defines convert(source: Path) -> Imported.
+IMPORTERS = {
+    "matpower": "genplan.importers.matpower",
+    "pandapower": "genplan.importers.pandapower",
+    "pglib-uc": "genplan.importers.pglib_uc",
+    "rts-gmlc": "genplan.importers.rts_gmlc",
+}
+
+
+@dataclass(frozen=True)
+class Imported:
+    """`settings` include `name` and `source`; `notes` say what had to be assumed or left out."""
+
+    study: str
+    settings: Mapping[str, str | float | bool]
+    tables: Mapping[str, Table]
+    notes: Sequence[str] = ()
+
+
+def import_case(kind: str, source: str | PathLike[str], path: str | PathLike[str]) -> list[str]:
+    """Write a new case at `path` from another tool's files. Returns notes on what was assumed."""
+    if kind not in IMPORTERS:
+        raise CaseError([Problem(kind, "no such importer", choose_among(kind, IMPORTERS))])
+    imported: Imported = import_module(IMPORTERS[kind]).convert(Path(source))
+    try:
+        from_tables(imported.study, imported.settings, **imported.tables)
+    except CaseError as error:
+        raise CaseError(_blaming(source, problem) for problem in error.problems) from None
+    settings = {"format": CASE_FORMAT, "study": imported.study, **imported.settings}
+    write_case(Path(path), settings, imported.tables)
+    return list(imported.notes)
+
+
+def _blaming(source: str | PathLike[str], problem: Problem) -> Problem:
+    return Problem(str(source), f"it gives no valid case: {problem}".rstrip("."))
