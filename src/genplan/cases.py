@@ -45,7 +45,7 @@ class Case:
     def tables(self) -> dict[str, Table]:
         """The tables that have rows, as they were understood, defaults filled in."""
         return {
-            table.name: Table.of_records(table.record, self._records[table.name])
+            table.name: Table.of_format(table, self._records[table.name])
             for table in self.definition.case_format.tables
             if self._records[table.name]
         }

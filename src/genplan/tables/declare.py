@@ -126,6 +126,34 @@ def _describe(declared: dataclasses.Field[Any], hint: Any) -> Column:
 
 
 @dataclass(frozen=True)
+class ExtraColumns:
+    """Further columns of the user's own naming: one for each name that other tables use.
+
+    `named_by` lists the (table, column) pairs whose values are such names. A record receives the
+    columns that are both named and present as a mapping, in a plain dataclass field:
+
+        class Period(Record):
+            factors: Mapping[str, float] = field(default_factory=dict, hash=False)
+
+        ExtraColumns("factors", "the profile's factor", (("loads", "profile"),), Range(at_least=0))
+
+    A name that has no column is left for the study's checks to refuse. A column that nothing
+    names is treated as in any table: refused if it is a near miss, and otherwise warned of.
+    """
+
+    field: str
+    meaning: str
+    named_by: tuple[tuple[str, str], ...]
+    range: Range = Range()
+    unit: str = ""
+    kind: type = float
+    default: Any = dataclasses.field(default_factory=lambda: MISSING)
+
+    def column(self, name: str) -> Column:
+        return Column(name, self.kind, self.default, (), self.meaning, self.unit, self.range, "")
+
+
+@dataclass(frozen=True)
 class TableFormat(Generic[R_co]):
     """A table of a case. No two rows may agree in all the `key` columns."""
 
@@ -135,6 +163,7 @@ class TableFormat(Generic[R_co]):
     required: bool = False
     key: tuple[str, ...] = ()
     may_be_empty: bool = False
+    extra: ExtraColumns | None = None
 
     @property
     def columns(self) -> dict[str, Column]:

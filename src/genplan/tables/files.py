@@ -25,7 +25,12 @@ def read_text(path: Path) -> str:
 
 
 def read_sheet(path: Path) -> Sheet:
-    """The cells of one table file."""
+    """The cells of one table file: CSV, or the first sheet of a workbook."""
+    if path.suffix.lower() == ".xlsx":
+        from python_calamine import CalamineWorkbook
+
+        sheet = CalamineWorkbook.from_path(path).get_sheet_by_index(0)
+        return Sheet(str(path), sheet.to_python(skip_empty_area=False))
     reader = csv.reader(io.StringIO(read_text(path), newline=""), strict=True)
     try:
         return Sheet(str(path), list(reader))

@@ -60,20 +60,30 @@ Check = Callable[[Inputs], Iterable[Problem]]
 def read_inputs(source: Source, case_format: CaseFormat, found: Findings) -> Inputs:
     settings = read_settings(case_format.settings, source.entries, source.settings_label, found)
     misnamed = _judge_other_files(source, case_format, found)
-    tables = {
-        table.name: None if table.name in misnamed else _read_table(source, table, found)
-        for table in case_format.tables
-    }
+    tables: dict[str, Rows[Any] | None] = {}
+    # A table with extra columns waits for the tables that name them.
+    for table in sorted(case_format.tables, key=lambda table: table.extra is not None):
+        extra = _extra_names(table, tables)
+        is_misnamed = table.name in misnamed
+        tables[table.name] = None if is_misnamed else _read_table(source, table, extra, found)
     return Inputs(source, settings, tables)
 
 
-def _read_table(source: Source, table: TableFormat[R], found: Findings) -> Rows[R] | None:
+def _extra_names(table: TableFormat[Record], read: Mapping[str, Rows[Any] | None]) -> list[str]:
+    places = table.extra.named_by if table.extra else ()
+    names = (getattr(row, column) for other, column in places for row in read[other] or ())
+    return [name for name in dict.fromkeys(names) if name and name not in table.columns]
+
+
+def _read_table(
+    source: Source, table: TableFormat[R], extra: list[str], found: Findings
+) -> Rows[R] | None:
     label = source.table_label.replace("{}", table.name)
     sheet = source.sheets.get(table.name)
     known_problems = len(found.problems)
     rows: Rows[R] = Rows(label)
     if isinstance(sheet, Sheet):
-        rows = read_rows(sheet, table, found)
+        rows = read_rows(sheet, table, found, extra)
     elif isinstance(sheet, Problem):
         found.refuse(sheet)
     elif table.required:

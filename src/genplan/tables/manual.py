@@ -25,17 +25,23 @@ def default_in_words(column: Column) -> str:
 
 def describe_record(record: type[Record], heading: str = "Column") -> str:
     lines = [f"| {heading} | Meaning | Unit | Values | Default |", "|---|---|---|---|---|"]
-    lines += [
-        f"| `{c.name}` | {c.meaning} | {c.unit} | {allowed_values(c)} | {default_in_words(c)} |"
-        for c in columns_of(record).values()
-    ]
+    lines += [_line(f"`{name}`", column) for name, column in columns_of(record).items()]
     return "\n".join(lines)
+
+
+def _line(title: str, column: Column) -> str:
+    cells = title, column.meaning, column.unit, allowed_values(column), default_in_words(column)
+    return f"| {' | '.join(cells)} |"
 
 
 def describe_table(table: TableFormat[Record], need: str) -> str:
     key = " and ".join(f"`{name}`" for name in table.key)
     sentences = f"{need}: {table.meaning}." + (f" One row for each {key}." if key else "")
-    return f"## {table.name}.csv\n\n{sentences}\n\n{describe_record(table.record)}"
+    lines = describe_record(table.record)
+    if table.extra:
+        places = " or ".join(f"`{column}` of {name}.csv" for name, column in table.extra.named_by)
+        lines += "\n" + _line(f"one for each other {places}", table.extra.column(""))
+    return f"## {table.name}.csv\n\n{sentences}\n\n{lines}"
 
 
 def describe_format(case_format: CaseFormat, plan: TableFormat[Record]) -> str:

@@ -8,7 +8,7 @@ from typing import Any, Generic
 
 from genplan.errors import Problem, choose_among
 from genplan.tables.cells import CellError, as_text, is_blank, read_cell
-from genplan.tables.declare import R_co, Record, TableFormat
+from genplan.tables.declare import Column, R_co, Record, TableFormat
 from genplan.tables.findings import Findings
 from genplan.tables.header import locate_columns
 from genplan.tables.source import Sheet
@@ -41,8 +41,13 @@ class Rows(Generic[R_co]):
                 yield self.problem(record, column, f"'{value}' is not {what}", cure)
 
 
-def read_rows(sheet: Sheet, table: TableFormat[R_co], found: Findings) -> Rows[R_co]:
-    """The sound rows of a sheet; what is wrong with the others goes to `found`."""
+def read_rows(
+    sheet: Sheet, table: TableFormat[R_co], found: Findings, extra: Collection[str] = ()
+) -> Rows[R_co]:
+    """The sound rows of a sheet; what is wrong with the others goes to `found`.
+
+    `extra` are the names that the table's extra columns may have.
+    """
     filled = [(n, row) for n, row in enumerate(sheet.cells, 1) if not all(map(is_blank, row))]
     if len(filled) < 2 and table.required and not table.may_be_empty:
         cure = f"Fill it in: {table.meaning}."
@@ -50,14 +55,19 @@ def read_rows(sheet: Sheet, table: TableFormat[R_co], found: Findings) -> Rows[R
     if not filled:
         return Rows(sheet.label)
     (header_row, header), *body = filled
-    positions = locate_columns(sheet.label, header_row, header, table.columns, found)
+    own = [name for name in map(as_text, header) if name in extra]
+    columns = table.columns | {name: table.extra.column(name) for name in own if table.extra}
+    positions = locate_columns(sheet.label, header_row, header, columns, found)
     named = {position for position, name in enumerate(header) if not is_blank(name)}
     read = []
     for number, cells in body:
         _refuse_stray_cells(sheet.label, number, cells, named, found)
-        read.append((number, _read_values(sheet.label, number, cells, table, positions, found)))
+        read.append((number, _read_values(sheet.label, number, cells, columns, positions, found)))
     _refuse_repeats(sheet.label, table, read, found)
-    whole = ((n, values) for n, values in read if len(values) == len(table.columns))
+    whole = [(n, values) for n, values in read if len(values) == len(columns)]
+    if table.extra:
+        for _, values in whole:
+            values[table.extra.field] = {name: values.pop(name) for name in own}
     return Rows(sheet.label, tuple(table.record(row_number=n, **values) for n, values in whole))
 
 
@@ -65,12 +75,12 @@ def _read_values(
     label: str,
     number: int,
     cells: Sequence[object],
-    table: TableFormat[Record],
+    columns: dict[str, Column],
     positions: dict[str, int],
     found: Findings,
 ) -> dict[str, Any]:
     values = {}
-    for name, column in table.columns.items():
+    for name, column in columns.items():
         position = positions.get(name)
         if position is None and column.required:
             continue  # Said once, of the header.

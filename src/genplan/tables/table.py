@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from genplan.tables.declare import Record, columns_of
+from genplan.tables.declare import Record, TableFormat, columns_of
 
 if TYPE_CHECKING:
     import pandas
@@ -34,6 +34,13 @@ class Table:
     def of_records(cls, record: type[Record], rows: Iterable[Record]) -> Table:
         columns = list(columns_of(record))
         return cls.of(columns, ([getattr(row, name) for name in columns] for row in rows))
+
+    @classmethod
+    def of_format(cls, table: TableFormat[Record], rows: Sequence[Record]) -> Table:
+        """A case's table, with its extra columns."""
+        if not table.extra or not rows:
+            return cls.of_records(table.record, rows)
+        return cls.of_dicts([row.as_dict() | getattr(row, table.extra.field) for row in rows])
 
     def __len__(self) -> int:
         return len(self.rows)
