@@ -19,12 +19,21 @@ Term = tuple[ArrayLike, ArrayLike]
 
 
 class Model:
-    """A minimisation. Variables and rows are known by their indices, returned as arrays."""
+    """A minimisation. Variables and rows are known by their indices, returned as arrays.
+
+    Keep no reference to `highs`: a solve that is stopped may replace it with a copy.
+    """
 
     def __init__(self, **options: float | str | bool) -> None:
         self.highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self.blocks: dict[str, Ints] = {}
+        self._integers: set[int] = set()
+        self.start_is_partial = False
         self.set_options(output_flag=False, threads=1, **options)
+
+    @property
+    def has_integers(self) -> bool:
+        return bool(self._integers)
 
     def set_options(self, **options: float | str | bool) -> None:
         for name, value in options.items():
@@ -113,12 +122,15 @@ class Model:
     def set_integer(self, variables: ArrayLike, integer: bool) -> None:
         kinds = np.full(np.size(variables), int(integer), dtype=np.uint8)
         self.highs.changeColsIntegrality(len(kinds), _int32(variables), kinds)
+        change = self._integers.update if integer else self._integers.difference_update
+        change(_int32(variables).tolist())
 
     def set_offset(self, constant: float) -> None:
         self.highs.changeObjectiveOffset(constant)
 
     def start_from(self, variables: ArrayLike, values: ArrayLike) -> None:
         """Offer the next integer solve a plan; HiGHS completes it if it is partial."""
+        self.start_is_partial = not self._integers.issubset(_int32(variables).tolist())
         self.highs.setSolution(np.size(variables), _int32(variables), _flat(values, variables))
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -12,6 +13,7 @@ import numpy as np
 from genplan.arrays import Floats
 from genplan.control import Control
 from genplan.milp.model import INF, Model
+from genplan.milp.watchdog import run_watched
 
 Status = Literal["optimal", "infeasible", "unbounded", "stopped"]
 _STATUS: dict[Any, Status] = {
@@ -20,6 +22,8 @@ _STATUS: dict[Any, Status] = {
     highspy.HighsModelStatus.kInfeasible: "infeasible",
     highspy.HighsModelStatus.kUnbounded: "unbounded",
 }
+# A linear programme with fewer entries is over before a thread to watch it would pay.
+_BRIEF_ENTRIES = 20_000
 
 
 @dataclass(frozen=True)
@@ -36,25 +40,30 @@ class Outcome:
         return self.objective < INF
 
 
-def solve_linear(model: Model, seconds: float = INF) -> Outcome:
-    """Solve a model without integers, from the last basis."""
-    highs = model.highs
-    # For a linear programme HiGHS counts the time of all earlier solves too.
-    model.set_options(time_limit=highs.getRunTime() + seconds)
-    highs.run()
-    if highs.getModelStatus() == highspy.HighsModelStatus.kUnknown:
-        highs.clearSolver()  # A warm start can end in numerical doubt that a cold one avoids.
-        highs.run()
-    status = _STATUS.get(highs.getModelStatus(), "stopped")
-    if status != "optimal":
-        return Outcome(status, INF, -INF, np.empty(0))
-    objective = highs.getObjectiveValue()
-    return Outcome(status, objective, objective, np.array(highs.getSolution().col_value))
+def solve_linear(model: Model, seconds: float = INF, *, control: Control | None = None) -> Outcome:
+    """Solve a model without integers, from the last basis.
+
+    Given the run's `control`, it also ends at the run's time limit and on Ctrl-C.
+    """
+    clock = _Clock(seconds, control)
+    status = _run_linear(model, clock)
+    if status == highspy.HighsModelStatus.kUnknown:
+        model.highs.clearSolver()  # A warm start can end in numerical doubt that a cold one avoids.
+        status = _run_linear(model, clock)
+    if _STATUS.get(status) != "optimal":
+        return Outcome(_STATUS.get(status, "stopped"), INF, -INF, np.empty(0))
+    objective = model.highs.getObjectiveValue()
+    return Outcome("optimal", objective, objective, np.array(model.highs.getSolution().col_value))
 
 
 def row_prices(model: Model) -> Floats:
     """The change of the last linear solve's objective for each unit of a row's bound."""
     return np.array(model.highs.getSolution().row_dual)
+
+
+def reduced_costs(model: Model) -> Floats:
+    """The change of the last linear solve's objective for each unit of a variable's bound."""
+    return np.array(model.highs.getSolution().col_dual)
 
 
 def solve_integer(
@@ -64,26 +73,49 @@ def solve_integer(
     gap: float = 0.0,
     seconds: float = INF,
     watch: Callable[[float, float], None] | None = None,
+    enough: Callable[[float, float], bool] | None = None,
 ) -> Outcome:
-    """Branch and bound until `gap`, `seconds` or the run's end. `watch` hears (best, bound)."""
+    """Branch and bound until `gap`, `seconds` or the run's end.
 
-    def look_up(event: Any) -> None:
-        if watch:
-            watch(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
-        event.interrupt(control.stopped)
-
+    `watch` hears (best, bound) several times a second. `enough` is asked at each step of the
+    search, in the solver's thread, whether such a pair will do.
+    """
+    if not model.has_integers:
+        return solve_linear(model, seconds, control=control)
+    clock = _Clock(seconds, control)
+    # Unlike a linear programme, each search has a clock of its own.
+    model.set_options(mip_rel_gap=gap, time_limit=clock.remaining())
+    search = run_watched(model, clock.has_run_out, watch, enough)
+    if search.left_behind:
+        # HiGHS completes a partial start by a search whose bound holds for that start alone.
+        bound = -INF if model.start_is_partial else search.bound
+        return Outcome("stopped", search.objective, bound, search.values)
     highs = model.highs
-    model.set_options(mip_rel_gap=gap, time_limit=min(seconds, control.remaining))
-    highs.cbMipInterrupt.subscribe(look_up)
-    try:
-        highs.run()
-    finally:
-        highs.cbMipInterrupt.unsubscribe(look_up)
     info, status = highs.getInfo(), _STATUS.get(highs.getModelStatus(), "stopped")
-    was_linear = info.mip_node_count < 0
+    bound = info.mip_dual_bound if info.mip_node_count >= 0 else -INF
     if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible.value:
-        return Outcome(status, INF, -INF if was_linear else info.mip_dual_bound, np.empty(0))
-    objective = info.objective_function_value
-    linear_bound = objective if status == "optimal" else -INF
-    bound = linear_bound if was_linear else info.mip_dual_bound
-    return Outcome(status, objective, bound, np.array(highs.getSolution().col_value))
+        return Outcome(status, INF, bound, np.empty(0))
+    values = np.array(highs.getSolution().col_value)
+    return Outcome(status, info.objective_function_value, bound, values)
+
+
+class _Clock:
+    def __init__(self, seconds: float, control: Control | None) -> None:
+        self.end, self.control = time.perf_counter() + seconds, control
+
+    def remaining(self) -> float:
+        own = max(self.end - time.perf_counter(), 0.0)
+        return min(own, self.control.remaining) if self.control else own
+
+    def has_run_out(self) -> bool:
+        return self.remaining() <= 0
+
+
+def _run_linear(model: Model, clock: _Clock) -> highspy.HighsModelStatus:
+    # For a linear programme HiGHS counts the time of all earlier solves too.
+    model.set_options(time_limit=model.highs.getRunTime() + clock.remaining())
+    if model.highs.getNumNz() < _BRIEF_ENTRIES:
+        model.highs.run()
+    elif run_watched(model, clock.has_run_out).left_behind:
+        return highspy.HighsModelStatus.kInterrupt
+    return model.highs.getModelStatus()

@@ -1,0 +1,106 @@
+"""Running HiGHS so that its caller is free again within a second of wanting to be.
+
+HiGHS asks whether to stop only between the steps of a search. Presolve and the linear programme of
+the root node, which take minutes on a large model, never ask. So it runs in a thread of its own,
+and one that does not answer is left behind, to end at its next question.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import highspy
+import numpy as np
+
+from genplan.arrays import Floats
+from genplan.milp.model import INF, Model
+
+_LOOK_SECONDS = 0.05
+_PATIENCE_SECONDS = 0.7
+
+
+@dataclass
+class Search:
+    """What HiGHS has said so far: all that is known of a solve that had to be left behind."""
+
+    objective: float = INF
+    bound: float = -INF
+    values: Floats = field(default_factory=lambda: np.empty(0))
+    left_behind: bool = False
+
+
+def run_watched(
+    model: Model,
+    must_stop: Callable[[], bool],
+    watch: Callable[[float, float], None] | None = None,
+    enough: Callable[[float, float], bool] | None = None,
+) -> Search:
+    """Run the solver to its end, or until `must_stop`. `watch` is called in the caller's thread."""
+    run = _Run(model.highs, enough)
+    thread = threading.Thread(target=run.solve, name="HiGHS", daemon=True)
+    thread.start()
+    try:
+        while thread.is_alive() and not must_stop():
+            thread.join(_LOOK_SECONDS)
+            if watch:
+                watch(run.search.objective, run.search.bound)
+    finally:
+        run.stop.set()
+        thread.join(_PATIENCE_SECONDS)
+        left_behind = thread.is_alive()
+        if left_behind:
+            model.highs = _copy_of(run.highs)
+    if run.error:
+        raise run.error
+    with run.lock:
+        return Search(run.search.objective, run.search.bound, run.search.values, left_behind)
+
+
+class _Run:
+    def __init__(self, highs: highspy.Highs, enough: Callable[[float, float], bool] | None) -> None:
+        self.highs, self.enough = highs, enough
+        self.search = Search()
+        self.stop, self.lock = threading.Event(), threading.Lock()
+        self.error: Exception | None = None
+
+    def solve(self) -> None:
+        listeners = (
+            (self.highs.cbSimplexInterrupt, self._answer),
+            (self.highs.cbIpmInterrupt, self._answer),
+            (self.highs.cbMipInterrupt, self._note_bound),
+            (self.highs.cbMipImprovingSolution, self._note_plan),
+        )
+        for callback, listener in listeners:
+            callback.subscribe(listener)
+        try:
+            self.highs.run()
+        except Exception as error:
+            self.error = error
+        finally:
+            for callback, listener in listeners:
+                callback.unsubscribe(listener)
+
+    def _answer(self, event: Any) -> None:
+        event.interrupt(self.stop.is_set())
+
+    def _note_bound(self, event: Any) -> None:
+        best, self.search.bound = event.data_out.mip_primal_bound, event.data_out.mip_dual_bound
+        satisfied = self.enough is not None and self.enough(best, self.search.bound)
+        event.interrupt(satisfied or self.stop.is_set())
+
+    def _note_plan(self, event: Any) -> None:
+        with self.lock:
+            self.search.objective = event.data_out.objective_function_value
+            self.search.values = np.array(event.data_out.mip_solution)
+
+
+def _copy_of(highs: highspy.Highs) -> highspy.Highs:
+    """The same model and options in a solver that is free. A running one only reads them."""
+    copy = highspy.Highs()  # type: ignore[no-untyped-call]
+    copy.setOptionValue("output_flag", False)
+    copy.passOptions(highs.getOptions())
+    copy.passModel(highs.getLp())
+    return copy
