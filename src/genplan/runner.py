@@ -8,9 +8,9 @@ from typing import Any
 
 from genplan.cases import Case, CaseLike, load
 from genplan.control import Control, Progress, available_cores, catching_interrupts, one_blas_thread
-from genplan.errors import CaseError, Problem, choose_among
 from genplan.plans import read_plan
 from genplan.result import Result, Status
+from genplan.solvers import MethodLike, solver_for
 from genplan.studies.study import Evaluation, Solution
 from genplan.tables.declare import Record, column
 from genplan.tables.settings import settings_from
@@ -40,7 +40,7 @@ class Interrupted(KeyboardInterrupt):
 
 def run(
     case: CaseLike,
-    method: str = "exact",
+    method: MethodLike = "exact",
     *,
     gap: float = 1e-4,
     time_limit: float = 300,
@@ -52,26 +52,25 @@ def run(
 ) -> Result:
     """Find a plan for a case. `options` are the method's parameters.
 
+    `method` is a name from `list_methods`, or a method of your own: a function of a `Search`.
+
     Raises `CaseError` for bad input, and `Interrupted`, which carries a result, on Ctrl-C.
     """
     case = load(case)
     asked = {"gap": gap, "time_limit": time_limit, "seed": seed, "evaluations": evaluations}
     limits = settings_from(Limits, {**asked, "threads": threads}, "run")
-    if method != "exact":
-        raise CaseError(
-            [Problem("method", f"'{method}' is unknown", choose_among(method, ["exact"]))]
-        )
-    parameters = settings_from(case.definition.exact_options, options or {}, "option")
+    solver = solver_for(case, method, options)
+    limits = replace(limits, evaluations=limits.evaluations or solver.default_evaluations)
     control = _control(limits, progress)
     with catching_interrupts(control.interrupt), one_blas_thread():
-        solution = case.definition.exact(case.model, parameters, control)
+        solution = solver.solve(control)
         seconds = control.elapsed
         result = _judge(case, solution, control)
     result = replace(
         result,
-        method=method,
+        method=solver.name,
         seed=limits.seed,
-        settings={**case.settings, **limits.as_dict(), "options": parameters.as_dict()},
+        settings={**case.settings, **limits.as_dict(), "options": solver.options.as_dict()},
         seconds=seconds,
         interrupted=control.interrupt.is_set(),
     )

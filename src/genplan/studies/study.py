@@ -9,11 +9,14 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
+from genplan.errors import CaseError, Problem
 from genplan.tables.declare import CaseFormat, Record, TableFormat
 
 if TYPE_CHECKING:
     from genplan.control import Control
     from genplan.report.content import Listing, Section
+    from genplan.search.encoding import Encoding
+    from genplan.search.searcher import Searcher
     from genplan.tables.inputs import Check, Inputs
     from genplan.tables.table import Table
 
@@ -94,6 +97,9 @@ class Study(ABC, Generic[Model, PlanRow]):
     checks: tuple[Check, ...] = ()
     doubts: tuple[Check, ...] = ()
     exact_options: type[Record] = NoOptions
+    # The study's own `--option`s for every metaheuristic. All have defaults, and none shares a
+    # name with a method's parameter.
+    search_options: type[Record] = NoOptions
 
     @abstractmethod
     def build(self, inputs: Inputs) -> Model:
@@ -106,6 +112,31 @@ class Study(ABC, Generic[Model, PlanRow]):
     @abstractmethod
     def exact(self, case: Model, options: Any, control: Control) -> Solution[PlanRow]:
         """The default method: a plan and a proven bound."""
+
+    def encoding(self, case: Model, options: Any, searcher: Searcher) -> Encoding[PlanRow]:
+        """The whole case as a plain bounded problem. With this, every metaheuristic runs on it.
+
+        `options` is an instance of `search_options`. Most encodings need no `searcher`: it offers
+        `control` for threads, and `minimise_inner` for a nested search.
+        """
+        what = f"the study '{self.name}' has no metaheuristics"
+        raise CaseError([Problem("method", what, "Use the method 'exact'.")])
+
+    def search(self, case: Model, options: Any, searcher: Searcher) -> Solution[PlanRow]:
+        """Run the user's metaheuristic. The runner adds the evaluations and the convergence table.
+
+        Override it to search periods or scenarios apart (`searcher.minimise_each`) and combine
+        them, or to return tables such as a front that the encoding has gathered.
+        """
+        encoding = self.encoding(case, options, searcher)
+        return Solution(encoding.decode(searcher.minimise(encoding).vector))
+
+    def search_defaults(self, case: Model, method: str) -> Mapping[str, Any]:
+        """Defaults that suit this study better than the method's own, such as `population`.
+
+        The key `evaluations` is the whole run's budget. A key that the method lacks is passed over.
+        """
+        return {}
 
     def sense(self, case: Model) -> Sense:
         return "min"

@@ -1,0 +1,23 @@
+"""Particle swarm optimisation (Kennedy and Eberhart), with a falling inertia."""
+
+from __future__ import annotations
+
+from genplan.search.loop import Search
+from genplan.search.method import Method
+from genplan.search.methods.swarm import InertiaParameters, Swarm, between
+from genplan.tables.declare import column
+
+
+class Parameters(InertiaParameters):
+    cognitive: float = column("pull c1 of a particle's own best", default=2.0, at_least=0)
+    social: float = column("pull c2 of the swarm's best", default=2.0, at_least=0)
+
+
+def fly(search: Search, parameters: Parameters) -> None:
+    swarm = Swarm(search, parameters)
+    while True:
+        inertia = between(parameters.inertia_start, parameters.inertia_end, search.done)
+        swarm.fly(inertia, parameters.cognitive, parameters.social)
+
+
+METHOD = Method("pso", fly, Parameters, "particle swarm optimisation")
