@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import os
 import sys
 from importlib import import_module
 from importlib.util import find_spec
@@ -45,6 +46,8 @@ def _genplan(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # Methods share out the cores themselves, and BLAS's idle threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A name that the terminal's code page lacks must not end the run.

@@ -9,7 +9,7 @@ box, so of their product only the entries of the wanted states are multiplied ou
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +25,8 @@ from genplan.studies.expansion.space import States
 _PRODUCTS_A_PIECE = 1 << 23
 # A whole matrix product runs this much faster, entry for entry, than chosen entries of it.
 _DENSE_ADVANTAGE = 6
+# More capacity moves a distribution up the grid, and a table down it.
+_CONVOLVE, _FOLD = 1, -1
 
 
 class _Factors(NamedTuple):
@@ -106,36 +108,31 @@ class _Season:
 
     def _distributions(self, split: Split) -> Floats:
         coarse = Grid(self.grid.step_mw * split.stride, -(-self.grid.size // split.stride))
-        rows = coarse.nothing()[None]
+        rows = coarse.nothing()[None, None]
         for axis in split.convolved:
-            rows = self._for_each_count(axis, rows, coarse.add, 1)
-        return rows
+            rows = self._for_each_count(axis, rows, coarse, _CONVOLVE, 1)
+        return rows[:, 0]
 
     def _tables(self, split: Split, tables: list[Floats]) -> Floats:
         rows = np.array([tables])
         for axis in split.folded[:-1]:
-            rows = self._for_each_count(axis, rows, self.grid.fold, 1)
+            rows = self._for_each_count(axis, rows, self.grid, _FOLD, 1)
         if split.folded:
-            return self._for_each_count(split.folded[-1], rows, self.grid.fold, split.stride)
+            return self._for_each_count(split.folded[-1], rows, self.grid, _FOLD, split.stride)
         return rows[..., :: split.stride].copy()
 
-    def _for_each_count(
-        self, axis: int, rows: Floats, join: Callable[[Floats, Outcomes], Floats], stride: int
-    ) -> Floats:
+    def _for_each_count(self, axis: int, rows: Floats, grid: Grid, way: int, stride: int) -> Floats:
         """All the rows joined by the fewest units, then by one more, and so on."""
-        low, counts = self.low[axis], self.counts[axis]
-        by_count = np.empty((counts, *rows[..., ::stride].shape))
+        low, counts, flat = self.low[axis], self.counts[axis], rows.reshape(-1, grid.size)
+        by_count = np.empty((counts, len(flat), -(-grid.size // stride)))
         if axis in self.order.axis:
             outcomes = self._unit_outcomes(self.order.axis.tolist().index(axis))
-            for count in range(low + counts):
-                rows = join(rows, outcomes) if count else rows
-                by_count[max(count - low, 0)] = rows[..., ::stride]
+            _join(flat, *_shifts(grid, outcomes, way), low, stride, by_count)
         else:
             for more in range(counts):
-                by_count[more] = join(rows, self._variable_outcomes(axis, low + more))[
-                    ..., ::stride
-                ]
-        return by_count.reshape(-1, *by_count.shape[2:])
+                outcomes = self._variable_outcomes(axis, low + more)
+                _join(flat, *_shifts(grid, outcomes, way), 1, stride, by_count[more : more + 1])
+        return by_count.reshape(-1, rows.shape[1], by_count.shape[2])
 
     def _strides(self, axes: list[int]) -> Ints:
         """For an array that runs through the counts of `axes`, the first fastest."""
@@ -155,6 +152,38 @@ class _Season:
     def _profile_outcomes(self, profile: int, new_mw: float) -> Outcomes:
         mw = self.order.output_share[profile] * (self.order.profile_mw[profile] + new_mw)
         return list(zip(mw, self.order.probability[profile], strict=True))
+
+
+def _shifts(grid: Grid, outcomes: Outcomes, way: int) -> tuple[Ints, Floats]:
+    shifts = np.reshape(grid.shifts(outcomes), (-1, 2))
+    return way * shifts[:, 0].astype(np.int64), shifts[:, 1].astype(float)
+
+
+@vector_kernel
+def _join(
+    rows: Floats, shifts: Ints, weights: Floats, fewest: int, stride: int, out: Floats
+) -> None:
+    """out[i] = every `stride`th point of the rows, after `fewest` + i joins with one outcome."""
+    row, joined = np.empty(rows.shape[1]), np.empty(rows.shape[1])
+    for index in range(len(rows)):
+        for x in range(len(row)):
+            row[x] = rows[index, x]
+        for count in range(fewest + len(out)):
+            if count:
+                _sum_of_shifts(row, shifts, weights, joined)
+                row, joined = joined, row
+            for x in range(out.shape[2] if count >= fewest else 0):
+                out[count - fewest, index, x] = row[x * stride]
+
+
+@vector_kernel
+def _sum_of_shifts(row: Floats, shifts: Ints, weights: Floats, total: Floats) -> None:
+    for x in range(len(total)):
+        total[x] = 0.0
+    for k in range(len(shifts)):
+        source, target, weight = row[max(-shifts[k], 0) :], total[max(shifts[k], 0) :], weights[k]
+        for x in range(min(len(source), len(target))):
+            target[x] += weight * source[x]
 
 
 @vector_kernel

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from genplan.arrays import Floats, Ints
-from genplan.compiled import kernel, vector_kernel
+from genplan.compiled import kernel
 from genplan.control import Control
 from genplan.studies.expansion.space import States, StateSpace
 
@@ -62,6 +62,8 @@ def cheapest_path(
 
 def _finite(states: States, values: Floats) -> tuple[States, Floats]:
     kept = np.flatnonzero(values < np.inf)
+    if len(kept) == len(values):
+        return states, values
     return states.take(kept, axis=0), values.take(kept)
 
 
@@ -81,15 +83,26 @@ def _best_before(
     """For each state, the least value among the earlier states that lead to it."""
     if not len(states):
         return np.empty(0)
-    (earlier_low, shape), (low, target) = _extent(earlier), _extent(states)
+    (earlier_low, earlier_high), (low, high) = _extent(earlier), _extent(states)
+    shape, target = earlier_high - earlier_low + 1, high - low + 1
+    # Along each axis, place i of the new box follows places i + first to i + last of the old.
+    last, first = (low - earlier_low - added for added in window)
+    # States fill a small part of their box, so the two outer steps visit them alone.
+    shape[-1] = target[-1]
     box = np.full(shape, np.inf)
-    box.ravel()[_places(earlier, earlier_low, shape)] = values
-    nearest, farthest = (low - earlier_low - added for added in window)
-    # Axes that shrink go first, so that no box on the way is larger than both ends.
-    for axis in sorted(range(len(low)), key=lambda axis: (target[axis] > shape[axis], -axis)):
-        if not (shape[axis] == target[axis] == 1 and farthest[axis] <= 0 <= nearest[axis]):
-            box = _slide(box, axis, target[axis], farthest[axis], nearest[axis], control)
-    return box.ravel().take(_places(states, low, target))
+    _spread_along_last_axis(earlier, values, earlier_low, shape, first[-1], last[-1], box.ravel())
+    for axis in range(len(low) - 2, 0, -1):
+        if not (shape[axis] == target[axis] == 1 and first[axis] <= 0 <= last[axis]):
+            box = _slide(box, axis, target[axis], first[axis], last[axis], control)
+    best, ends = np.empty(len(states)), (first[0], last[0]) if len(low) > 1 else (0, 0)
+
+    def gather(part: slice) -> None:
+        _gather_along_first_axis(
+            box.reshape(len(box), -1), states[part], low, target, *ends, best[part]
+        )
+
+    control.share(gather, len(states), _CELLS_A_PIECE // 8)
+    return best
 
 
 def _slide(box: Floats, axis: int, length: int, first: int, last: int, control: Control) -> Floats:
@@ -112,44 +125,65 @@ def _slide(box: Floats, axis: int, length: int, first: int, last: int, control: 
     return slid
 
 
-@vector_kernel
+@kernel
 def _least_of_shifts(source: Floats, target: Floats, shifts: Ints) -> None:
     """target[block, x] = the least source[block, x + shift] that exists, a tile at a time."""
     for block in range(len(source)):
         for tile in range(0, target.shape[1], _CELLS_A_TILE):
             end = min(tile + _CELLS_A_TILE, target.shape[1])
-            for x in range(np.uint64(tile), np.uint64(end)):
-                target[block, x] = np.inf
+            target[block, tile:end] = np.inf
             for shift in shifts:
                 start, stop = max(tile, -shift), min(end, source.shape[1] - shift)
-                # Unsigned indices spare the test for negative ones, which would stop vectorising.
-                for i in range(stop - start):
-                    here, there = np.uint64(start + i), np.uint64(start + shift + i)
-                    value, best = source[block, there], target[block, here]
-                    target[block, here] = value if value < best else best
+                if start < stop:
+                    _lower(target[block, start:stop], source[block, start + shift :])
+
+
+@kernel
+def _lower(best: Floats, values: Floats) -> None:
+    for x in range(len(best)):
+        # Adding 0 makes the store unconditional; a masked one is several times slower on AMD.
+        best[x] = (values[x] if values[x] < best[x] else best[x]) + 0.0
 
 
 @kernel
 def _extent(states: States) -> tuple[Ints, Ints]:
-    """The low corner and the shape of the smallest box around the states."""
-    low, shape = np.empty(states.shape[1], np.int64), np.empty(states.shape[1], np.int64)
-    for axis in range(states.shape[1]):
-        least = most = states[0, axis]
-        for row in range(len(states)):
-            least, most = min(least, states[row, axis]), max(most, states[row, axis])
-        low[axis], shape[axis] = least, most - least + 1
-    return low, shape
+    """The corners of the smallest box around the states."""
+    low, high = np.empty(states.shape[1], np.int64), np.empty(states.shape[1], np.int64)
+    for axis in range(len(low)):
+        low[axis] = high[axis] = states[0, axis]
+    for row in range(len(states)):
+        for axis in range(len(low)):
+            if not low[axis] <= states[row, axis] <= high[axis]:
+                low[axis] = min(low[axis], states[row, axis])
+                high[axis] = max(high[axis], states[row, axis])
+    return low, high
 
 
 @kernel
-def _places(states: States, low: Ints, shape: Ints) -> Ints:
-    places = np.empty(len(states), np.int64)
+def _spread_along_last_axis(
+    states: States, values: Floats, low: Ints, shape: Ints, first: int, last: int, box: Floats
+) -> None:
     for row in range(len(states)):
-        place = 0
-        for axis in range(len(low)):
-            place = place * shape[axis] + states[row, axis] - low[axis]
-        places[row] = place
-    return places
+        line = 0
+        for axis in range(len(low) - 1):
+            line = (line + states[row, axis] - low[axis]) * shape[axis + 1]
+        place = states[row, -1] - low[-1]
+        for i in range(max(place - last, 0), min(place - first + 1, shape[-1])):
+            box[line + i] = min(box[line + i], values[row])
+
+
+@kernel
+def _gather_along_first_axis(
+    box: Floats, states: States, low: Ints, shape: Ints, first: int, last: int, best: Floats
+) -> None:
+    for row in range(len(states)):
+        column = 0
+        for axis in range(1, len(low)):
+            column = column * shape[axis] + states[row, axis] - low[axis]
+        place, least = states[row, 0] - low[0], np.inf
+        for i in range(max(place + first, 0), min(place + last + 1, len(box))):
+            least = min(least, box[i, column])
+        best[row] = least
 
 
 @kernel

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import combinations_with_replacement
+from typing import NamedTuple
 
 from genplan.arrays import Ints
 from genplan.studies.expansion.merit import MeritOrder
@@ -14,8 +14,7 @@ from genplan.studies.expansion.merit import MeritOrder
 _WORK_AN_ENTRY = 12
 
 
-@dataclass(frozen=True)
-class Split:
+class Split(NamedTuple):
     """`convolved` candidates make the distributions, and `folded` ones the tables.
 
     If the convolved sizes are all multiples of `stride` grid steps, no mass falls in between, and
@@ -38,14 +37,16 @@ def can_cost_boxes(orders: Sequence[MeritOrder]) -> bool:
 def best_split(order: MeritOrder, axes: list[int], counts: Ints, products: float) -> Split:
     """The cheapest way to get `products` entries of the box over `axes`."""
     steps = {axis: _whole_steps(order, axis) for axis in axes}
-    strides = {1} | {math.gcd(*pair) for pair in combinations_with_replacement(steps.values(), 2)}
     widths = {axis: float(counts[axis]) for axis in sorted(axes, key=lambda axis: counts[axis])}
-    splits = []
-    for stride in sorted(strides):
-        fitting = [axis for axis in widths if steps[axis] % stride == 0]
+    groups: set[tuple[int, ...]] = set()
+    for pair in combinations_with_replacement({1, *steps.values()}, 2):
+        fitting = tuple(axis for axis in widths if steps[axis] % math.gcd(*pair) == 0)
         for cut in range(len(fitting) + 1):
-            for convolved in (fitting[:cut], fitting[cut:]):
-                splits.append(_split(widths, convolved, stride, len(order.lolp), products))
+            groups.update((fitting[:cut], fitting[cut:]))
+    strides = {group: math.gcd(*(steps[axis] for axis in group)) or 1 for group in sorted(groups)}
+    splits = (
+        _split(widths, list(g), stride, len(order.lolp), products) for g, stride in strides.items()
+    )
     return min(splits, key=lambda split: split.work)
 
 
