@@ -93,7 +93,7 @@ class Plant(Record):
 
 
 class Unit(Plant):
-    count: int = column("number of identical units", default=1, at_least=0)
+    count: int = column("number of identical units", default=1, at_least=0, at_most=100_000)
     first_year: int | None = column("first year in service", default=None, blank="always")
     retirement_year: int | None = column("first year out of service", default=None, blank="never")
 

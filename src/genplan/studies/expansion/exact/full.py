@@ -18,8 +18,8 @@ from genplan.studies.expansion.space import States
 from genplan.studies.expansion.state_costing import cost_states, merit_sequence
 
 # Rough speeds of one core. They choose between methods and never affect a proof.
-_SECONDS_A_CELL = 2e-9
-_SECONDS_A_POINT = 2e-10
+_SECONDS_A_CELL = 2.5e-9
+_SECONDS_A_POINT = 3e-10
 _POINTS_A_PASS = 200
 # Two boxes of doubles are alive during a sliding minimum.
 _BYTES_A_CELL = 16

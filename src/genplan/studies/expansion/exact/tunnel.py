@@ -12,8 +12,10 @@ from genplan.studies.expansion.exact.path import Path, cheapest_path
 from genplan.studies.expansion.memory import StateCosts
 from genplan.studies.expansion.space import States
 
-# How far each of the drawn candidates may vary, by how many are drawn.
-_WIDTHS = {1: 4, 2: 3, 3: 2, 4: 1, 5: 1}
+# States in one stage of a tunnel: at first, and at most, as it widens for want of success.
+_FIRST_CELLS, _MOST_CELLS = 120, 1500
+# A candidate that the path does not build is drawn this much less often.
+_UNUSED_ODDS = 0.3
 # A breach of one MW costs this many times what the dearest MW does over the whole horizon.
 _STEEPNESS = 100
 
@@ -31,11 +33,25 @@ class Tunnel:
 
     def move(self, control: Control) -> None:
         """Let a few candidates vary in all stages at once, and take the best path."""
-        free = np.flatnonzero((self.boxes.high > self.boxes.low).any(axis=0))
-        drawn = self.random.permutation(free)[: self.random.integers(2, 5)]
-        widths = np.zeros(self.path.states.shape[1], dtype=np.int64)
-        widths[drawn] = _WIDTHS.get(len(drawn), 1)
+        widths = self._widths(self._draw_candidates())
         self.search(self.path.states - widths, self.path.states + widths, control)
+
+    def _draw_candidates(self) -> Ints:
+        free = np.flatnonzero((self.boxes.high > self.boxes.low).any(axis=0))
+        odds = np.where(self.path.states[-1, free] > 0, 1.0, _UNUSED_ODDS)
+        race = self.random.exponential(1 / odds)
+        return free[race.argsort()[: self.random.integers(2, 5 + (self.idle_moves > 20))]]
+
+    def _widths(self, drawn: Ints) -> Ints:
+        """Enough small units to stand in for a large one or more, as far as the cells allow."""
+        sizes = np.array([self.costs.case.candidates[axis].capacity_mw for axis in drawn])
+        cells = min(_FIRST_CELLS * (1 + self.idle_moves / 8), _MOST_CELLS)
+        reach = np.ceil(np.minimum(self.random.uniform(1, 3) * sizes.max(initial=0) / sizes, cells))
+        while np.prod(2 * reach + 1) > cells and reach.max() > 1:
+            reach[reach.argmax()] -= 1
+        widths = np.zeros(self.path.states.shape[1], dtype=np.int64)
+        widths[drawn] = reach
+        return widths
 
     def search(self, low: Ints, high: Ints, control: Control) -> None:
         """Take the best path between `low` and `high`, which must enclose the present one."""
