@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
-from genplan.report.content import Listing, Page, Section, Tone, pairs
+from genplan.report.charts import Trace, axes, line
+from genplan.report.colours import PALETTE
+from genplan.report.content import Chart, Listing, Page, Section, Tone, pairs
 from genplan.report.words import amount, heading, in_words
 from genplan.result import Result
 
@@ -47,6 +49,8 @@ def headline(result: Result) -> list[tuple[str, str]]:
     if result.gap is not None:
         figures.append(("Gap", in_words("gap", result.gap)))
     if result.method != "check":
+        if "convergence" in result.tables:
+            figures.append(("Evaluations", f"{result.evaluations:,}"))
         figures.append((f"Time ({result.method})", f"{result.seconds:.2f} s"))
     return figures
 
@@ -72,6 +76,8 @@ def report_of(result: Result) -> Page:
         sections.append(Section("What is wrong", [broken]))
     if result.objective is not None:
         sections += study.figures(result.case.model, result.tables)
+        if "convergence" in result.tables:
+            sections.append(_convergence(result))
         sections.append(
             Section("Totals", list(totals(result)), "Money is in the case's own currency.")
         )
@@ -81,6 +87,24 @@ def report_of(result: Result) -> Page:
     return Page(
         result.case.name, study.question, sentence, sections, tone, headline(result), alerts
     )
+
+
+def _convergence(result: Result) -> Section:
+    table = result.tables["convergence"]
+    name = heading(result.case.definition.objective_name(result.case.model))
+    curve = steps(result.method, table.column("evaluations"), table.column("objective"), PALETTE[0])
+    note = (
+        "The best feasible plan so far, as the search priced it. To see it against the proven "
+        "optimum, use genplan compare with exact among the methods."
+    )
+    layout = axes("Evaluations", name, categories=False)
+    return Section("The search", [Chart("Convergence", [curve], layout, note)])
+
+
+def steps(name: str, x: Sequence[float], y: Sequence[float | None], colour: str) -> Trace:
+    """A line that stays level until its next point, as a best-so-far does."""
+    trace = line(name, x, y, colour)
+    return {**trace, "line": {**trace["line"], "shape": "hv"}}
 
 
 def _settings(settings: Mapping[str, object]) -> Listing:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -10,7 +11,9 @@ from genplan.cases import Case, CaseLike, load
 from genplan.control import Control, Progress, available_cores, catching_interrupts, one_blas_thread
 from genplan.plans import read_plan
 from genplan.result import Result, Status
+from genplan.search.plain import PlainProblem
 from genplan.solvers import MethodLike, solver_for
+from genplan.solvers import list_methods as list_methods
 from genplan.studies.study import Evaluation, Solution
 from genplan.tables.declare import Record, column
 from genplan.tables.settings import settings_from
@@ -31,9 +34,9 @@ class Limits(Record):
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a run. `result` holds the best plan so far, evaluated."""
+    """Ctrl-C. `result` holds the best plan so far, evaluated; or an experiment's finished runs."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
 
@@ -88,6 +91,17 @@ def check(case: CaseLike, plan: Any = None) -> Result:
     evaluation = case.definition.evaluate(case.model, rows)
     result = _result(case, "infeasible" if evaluation.violations else "feasible", rows, evaluation)
     return replace(result, evaluations=1, warnings=[*result.warnings, *warnings])
+
+
+def as_problem(
+    case: CaseLike, *, seed: int = 0, options: Mapping[str, object] | None = None
+) -> PlainProblem:
+    """A case as a bounded problem for another library. `options` are the study's own."""
+    case = load(case)
+    # The method matters only to an encoding that nests a search.
+    solver = solver_for(case, "ga", options)
+    searcher = solver.searcher(Control(time_limit=math.inf, seed=seed))
+    return PlainProblem(case.definition.encoding(case.model, solver.options, searcher), seed)
 
 
 def _control(limits: Limits, progress: Callable[[Progress], None] | None) -> Control:

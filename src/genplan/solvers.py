@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from genplan.cases import Case
+from genplan.cases import Case, CaseLike, load
 from genplan.control import Control
 from genplan.errors import CaseError, Problem, choose_among
 from genplan.search.loop import Search
@@ -19,6 +19,7 @@ from genplan.tables.declare import Record, columns_of
 from genplan.tables.settings import settings_from
 
 EXACT = "exact"
+_NO_BUDGET = 10**9
 MethodLike = str | Method | Callable[[Search], object]
 
 
@@ -57,11 +58,47 @@ def solver_for(case: Case, method: MethodLike, options: Mapping[str, object] | N
     if method == EXACT:
         return Solver(case, None, settings_from(study.exact_options, options or {}, "option"))
     chosen = _metaheuristic(method)
-    record = _both(chosen.parameters, study.search_options)
+    records: list[type] = [chosen.parameters, study.search_options]
+    record = _both(*records)
     defaults = study.search_defaults(case.model, chosen.name)
     known = {key: value for key, value in defaults.items() if key in columns_of(record)}
     checked = settings_from(record, {**known, **(options or {})}, "option")
-    return Solver(case, chosen, checked, int(defaults.get("evaluations", DEFAULT_EVALUATIONS)))
+    budget = int(defaults.get("evaluations", DEFAULT_EVALUATIONS))
+    ends_by_itself = chosen is METHODS["ga"] and checked.as_dict()["iterations"]
+    return Solver(case, chosen, checked, _NO_BUDGET if ends_by_itself else budget)
+
+
+def list_methods(case: CaseLike | None = None) -> list[dict[str, Any]]:
+    """Each method's name, summary, default evaluations and parameters.
+
+    With a case, they include its study's own options and defaults.
+    """
+    if case is None:
+        found = [(m, m.parameters(), DEFAULT_EVALUATIONS) for m in METHODS.values()]
+        return [_described(None, Record(), None), *(_described(*each) for each in found)]
+    loaded = load(case)
+    solvers = [solver_for(loaded, name, None) for name in (EXACT, *METHODS)]
+    return [_described(s.metaheuristic, s.options, s.default_evaluations) for s in solvers]
+
+
+def _described(method: Method | None, defaults: Record, evaluations: int | None) -> dict[str, Any]:
+    parameters = [
+        {
+            "name": name,
+            "type": column.kind.__name__,
+            "default": getattr(defaults, name),
+            "blank": column.blank,
+            "range": ", ".join(column.choices) or str(column.range),
+            "meaning": column.meaning,
+        }
+        for name, column in columns_of(type(defaults)).items()
+    ]
+    return {
+        "name": method.name if method else EXACT,
+        "summary": method.summary if method else "the default: a plan with a proven bound",
+        "evaluations": evaluations,
+        "parameters": parameters,
+    }
 
 
 def _metaheuristic(method: MethodLike) -> Method:
@@ -77,7 +114,7 @@ def _metaheuristic(method: MethodLike) -> Method:
 
 
 @cache
-def _both(of_method: type[Record], of_study: type[Record]) -> type[Record]:
+def _both(of_method: type, of_study: type) -> type[Record]:
     """One record that is both, since the user gives their options in one list."""
     bases = tuple(record for record in (of_study, of_method) if columns_of(record))
     return type("Options", bases or (Record,), {})

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 CaseName = Annotated[
     str, typer.Argument(metavar="CASE", help="A folder, or a bundled example's name.")
 ]
-Method = Annotated[str, typer.Option(metavar="NAME", help="The method.")]
+Method = Annotated[str, typer.Option(metavar="NAME", help="The method; see `genplan methods`.")]
 Gap = Annotated[float, typer.Option(help="Stop once the plan is proven this close to the best.")]
 TimeLimit = Annotated[
     float, typer.Option(metavar="SECONDS", help="Stop with the best plan so far.")

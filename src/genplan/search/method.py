@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from genplan.tables.declare import Record, column
+from genplan.tables.declare import Record
 
 if TYPE_CHECKING:
     from genplan.search.loop import Search
@@ -14,14 +14,13 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Method:
-    """`run(search, parameters)` calls `search.evaluate` again and again; the loop ends it."""
+    """`run(search, parameters)` calls `search.evaluate` again and again; the loop ends it.
+
+    `ranges` are the parameters that `tune` varies unless told otherwise, each with its two ends.
+    """
 
     name: str
     run: Callable[[Search, Any], object]
     parameters: type[Record] = Record
     summary: str = ""
-
-
-def population_of(members: str, default: int) -> Any:
-    """Every built-in method calls its size `population`, so that a study can set it for all."""
-    return column(f"number of {members}", default=default, at_least=4, at_most=10_000)
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)

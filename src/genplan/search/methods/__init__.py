@@ -1,5 +1,9 @@
 """The table of metaheuristics."""
 
-from genplan.search.methods import ga, pso, tvac_pso
+from genplan.search.method import Method
+from genplan.search.methods import fuzzy_pso, ga, gsa, ica, igsa, mica, pso, sfl, tlbo, tvac_pso
 
-METHODS = {module.METHOD.name: module.METHOD for module in (ga, pso, tvac_pso)}
+METHODS: dict[str, Method] = {
+    module.METHOD.name: module.METHOD
+    for module in (ga, gsa, igsa, sfl, tlbo, pso, tvac_pso, fuzzy_pso, ica, mica)
+}

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from genplan.arrays import Floats, Ints
 from genplan.search.fitness import as_costs
 from genplan.search.loop import Search
-from genplan.search.method import Method, population_of
+from genplan.search.method import Method
+from genplan.search.methods.steps import population_of
 from genplan.tables.declare import Record, column
 
 INSERTION, REVERSAL, SWAP = range(3)
@@ -15,6 +18,9 @@ INSERTION, REVERSAL, SWAP = range(3)
 
 class Parameters(Record):
     population: int = population_of("chromosomes", 194)
+    iterations: int | None = column(
+        "most iterations; lifts the default budget", default=None, blank="no limit", at_least=1
+    )
     crossover_rate: float = column(
         "children an iteration", default=0.612, unit="share", at_least=0, at_most=1
     )
@@ -31,7 +37,7 @@ def evolve(search: Search, parameters: Parameters) -> None:
     pairs = round(parameters.crossover_rate * size / 2)
     mutants = max(round(parameters.mutation_rate * size), 0 if pairs else 1)
     vectors, fitness = search.start(size)
-    while True:
+    for _ in range(parameters.iterations) if parameters.iterations else itertools.count():
         chances = roulette(as_costs(fitness), parameters.selection_pressure)
         mothers, fathers = vectors[rng.choice(size, (2, pairs), p=chances)]
         children = cross(mothers, fathers, rng.integers(1, max(genes, 2), pairs))
@@ -68,12 +74,18 @@ def rearrangement(genes: int, kind: Ints, source: Ints, target: Ints) -> Ints:
 def _mutate(search: Search, vectors: Floats) -> Floats:
     """The paper's genes all lie in [0, 1], so a gene that moves keeps its share of the range."""
     (count, genes), rng = vectors.shape, search.rng
-    source = rng.integers(genes, size=count)
-    target = (source + rng.integers(1, max(genes, 2), count)) % genes
-    places = rearrangement(genes, rng.integers(3, size=count), source, target)
+    source: Ints = rng.integers(0, genes, (count,))
+    target = (source + rng.integers(1, max(genes, 2), (count,))) % genes
+    places = rearrangement(genes, rng.integers(0, 3, (count,)), source, target)
     span = search.upper - search.lower
     shares = (vectors - search.lower) / np.where(span > 0, span, 1)
-    return search.lower + span * np.take_along_axis(shares, places, axis=1)
+    return np.asarray(search.lower + span * np.take_along_axis(shares, places, axis=1))
 
 
-METHOD = Method("ga", evolve, Parameters, "genetic algorithm")
+RANGES = {
+    "iterations": (200, 500),
+    "population": (100, 200),
+    "crossover_rate": (0.6, 0.8),
+    "mutation_rate": (0.2, 0.4),
+}
+METHOD = Method("ga", evolve, Parameters, "genetic algorithm", RANGES)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from genplan.search.loop import Search
 from genplan.search.method import Method
-from genplan.search.methods.swarm import InertiaParameters, Swarm, between
+from genplan.search.methods.steps import between
+from genplan.search.methods.swarm import InertiaParameters, Swarm
 from genplan.tables.declare import column
 
 
@@ -20,4 +21,10 @@ def fly(search: Search, parameters: Parameters) -> None:
         swarm.fly(inertia, parameters.cognitive, parameters.social)
 
 
-METHOD = Method("pso", fly, Parameters, "particle swarm optimisation")
+RANGES = {
+    "population": (20, 100),
+    "cognitive": (1, 2.5),
+    "social": (1, 2.5),
+    "inertia_end": (0.2, 0.6),
+}
+METHOD = Method("pso", fly, Parameters, "particle swarm optimisation", RANGES)

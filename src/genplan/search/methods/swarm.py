@@ -6,7 +6,7 @@ import numpy as np
 
 from genplan.arrays import Floats
 from genplan.search.loop import Search
-from genplan.search.method import population_of
+from genplan.search.methods.steps import population_of
 from genplan.tables.declare import Record, column
 
 _USUAL_VELOCITY_SHARE = 0.2
@@ -50,11 +50,7 @@ class Swarm:
         self.own_fitness[improved] = fitness[improved]
 
 
-def between(start: float, end: float, done: float) -> float:
-    return start + (end - start) * done
-
-
 def _velocity_limit(search: Search, share: float | None) -> Floats | float:
     if share is None and search.max_velocity is not None:
         return search.max_velocity
-    return (share or _USUAL_VELOCITY_SHARE) * (search.upper - search.lower)
+    return np.asarray((share or _USUAL_VELOCITY_SHARE) * (search.upper - search.lower))

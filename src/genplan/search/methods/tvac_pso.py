@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from genplan.search.loop import Search
 from genplan.search.method import Method
-from genplan.search.methods.swarm import InertiaParameters, Swarm, between
+from genplan.search.methods.steps import between
+from genplan.search.methods.swarm import InertiaParameters, Swarm
 from genplan.tables.declare import column
 
 
@@ -32,4 +33,12 @@ def fly(search: Search, parameters: Parameters) -> None:
         swarm.fly(*coefficients(parameters, search.done))
 
 
-METHOD = Method("tvac-pso", fly, Parameters, "particle swarm with time-varying acceleration")
+RANGES = {
+    "population": (20, 100),
+    "cognitive_start": (1.5, 3),
+    "social_end": (1.5, 3),
+    "inertia_end": (0.2, 0.6),
+}
+METHOD = Method(
+    "tvac-pso", fly, Parameters, "particle swarm with time-varying acceleration", RANGES
+)

@@ -12,12 +12,14 @@ from genplan.studies.expansion.evaluate import evaluate
 from genplan.studies.expansion.format import CASE_FORMAT, PLAN, Addition
 from genplan.studies.expansion.options import ExactOptions
 from genplan.studies.expansion.results import RESULT_TABLES
-from genplan.studies.study import Evaluation, Solution, Study
+from genplan.studies.study import Evaluation, NoOptions, Solution, Study
 from genplan.tables.inputs import Inputs
 from genplan.tables.table import Table
 
 if TYPE_CHECKING:
     from genplan.report.content import Listing, Section
+    from genplan.search.encoding import Encoding
+    from genplan.search.searcher import Searcher
 
 
 class Expansion(Study[ExpansionCase, Addition]):
@@ -42,6 +44,13 @@ class Expansion(Study[ExpansionCase, Addition]):
         from genplan.studies.expansion.exact.solve import solve
 
         return solve(case, options, control)
+
+    def encoding(
+        self, case: ExpansionCase, options: NoOptions, searcher: Searcher
+    ) -> Encoding[Addition]:
+        from genplan.studies.expansion.encoding import ExpansionEncoding
+
+        return ExpansionEncoding(case)
 
     def objective_name(self, case: ExpansionCase) -> str:
         return "present_cost"

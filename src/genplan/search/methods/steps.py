@@ -1,0 +1,23 @@
+"""Small pieces that several methods share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from genplan.arrays import Floats, Ints
+from genplan.tables.declare import column
+
+
+def population_of(members: str, default: int) -> Any:
+    """Every built-in method calls its size `population`, so that a study can set it for all."""
+    return column(f"number of {members}", default=default, at_least=4, at_most=5000)
+
+
+def between(start: float, end: float, share: float) -> float:
+    return start + (end - start) * share
+
+
+def deal(fitness: Floats, groups: int) -> list[Ints]:
+    """Sort the members and deal them in turn, like cards, into groups of two or more."""
+    order, groups = fitness.argsort(kind="stable"), min(groups, len(fitness) // 2)
+    return [order[first::groups] for first in range(groups)]

@@ -1,0 +1,57 @@
+"""An encoding for use with another library."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from genplan.arrays import Floats
+from genplan.search.encoding import Encoding
+from genplan.search.fitness import fitness_of
+
+
+class PlainProblem:
+    """Minimise a cost over the vectors between `lower` and `upper`.
+
+    The cost is the case's objective, negated if that is maximised. `best` is the best vector
+    evaluated so far, as repaired; `evaluations` counts them all.
+    """
+
+    def __init__(self, encoding: Encoding[Any], seed: int) -> None:
+        self.lower = np.array(encoding.lower, dtype=float)
+        self.upper = np.array(encoding.upper, dtype=float)
+        self.best: Floats | None = None
+        self.evaluations = 0
+        self._best_fitness = math.inf
+        self._encoding, self._rng = encoding, np.random.default_rng(seed)
+
+    def evaluate(self, vectors: ArrayLike) -> tuple[Floats, Floats]:
+        """The cost and the breach of each row, after repair. A feasible plan's breach is 0."""
+        rows = self._clipped(vectors)
+        cost, breach = self._encoding.evaluate(rows, self._rng)
+        fitness = fitness_of(cost, breach)
+        if fitness.min() < self._best_fitness:
+            self.best, self._best_fitness = rows[fitness.argmin()], float(fitness.min())
+        self.evaluations += len(rows)
+        return cost, breach
+
+    def fitness(self, vectors: ArrayLike) -> Floats | float:
+        """One number for a vector, or for each row: the cost if feasible, else above 1e50."""
+        fitness = fitness_of(*self.evaluate(vectors))
+        return float(fitness[0]) if np.ndim(vectors) == 1 else fitness
+
+    def decode(self, vector: ArrayLike) -> list[dict[str, Any]]:
+        """The rows of the vector's plan, as `genplan.check` takes them."""
+        rows = self._clipped(vector)
+        if self.best is None or not np.array_equal(rows[0], self.best):
+            self._encoding.evaluate(rows, self._rng)
+        return [row.as_dict() for row in self._encoding.decode(rows[0])]
+
+    def _clipped(self, vectors: ArrayLike) -> Floats:
+        rows = np.array(vectors, dtype=float, ndmin=2, order="C")
+        if rows.shape[1:] != self.lower.shape or not len(rows) or np.isnan(rows).any():
+            raise ValueError(f"Give one or more rows of {len(self.lower)} numbers, none NaN.")
+        return np.clip(rows, self.lower, self.upper, out=rows)
