@@ -1,0 +1,1 @@
+"""Sharing load and reserve between thermal units and wind farms, period by period."""

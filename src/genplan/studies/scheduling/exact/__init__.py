@@ -1,0 +1,1 @@
+"""The default method: a Lagrangian branch and bound for each period."""

@@ -1,0 +1,84 @@
+"""The scheduling study, as the rest of genplan sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from genplan.control import Control
+from genplan.studies.scheduling.case import SchedulingCase, build_case
+from genplan.studies.scheduling.causes import impossible_periods
+from genplan.studies.scheduling.checks import CHECKS
+from genplan.studies.scheduling.doubts import DOUBTS
+from genplan.studies.scheduling.evaluate import evaluate
+from genplan.studies.scheduling.format import CASE_FORMAT, PLAN, Dispatch
+from genplan.studies.scheduling.results import RESULT_TABLES
+from genplan.studies.study import Evaluation, NoOptions, Solution, Study
+from genplan.tables.inputs import Inputs
+from genplan.tables.table import Table
+
+if TYPE_CHECKING:
+    from genplan.report.content import Listing, Section
+    from genplan.search.encoding import Encoding
+    from genplan.search.searcher import Searcher
+
+# The paper's 200 countries over 250 decades.
+_EVALUATIONS_PER_PERIOD = 50_000
+
+
+class Scheduling(Study[SchedulingCase, Dispatch]):
+    name = "scheduling"
+    question = "How to share each period's load and reserve between thermal units and wind farms?"
+    case_format = CASE_FORMAT
+    plan_format = PLAN
+    result_tables = RESULT_TABLES
+    checks = CHECKS
+    doubts = DOUBTS
+
+    def build(self, inputs: Inputs) -> SchedulingCase:
+        return build_case(inputs)
+
+    def evaluate(self, case: SchedulingCase, plan: Sequence[Dispatch]) -> Evaluation:
+        return evaluate(case, plan)
+
+    def exact(
+        self, case: SchedulingCase, options: NoOptions, control: Control
+    ) -> Solution[Dispatch]:
+        from genplan.studies.scheduling.exact.solve import solve
+
+        return solve(case, control)
+
+    def encoding(
+        self, case: SchedulingCase, options: NoOptions, searcher: Searcher
+    ) -> Encoding[Dispatch]:
+        from genplan.search.encoding import Joined
+        from genplan.studies.scheduling.encoding import period_encodings
+
+        return Joined(period_encodings(case, searcher.control))
+
+    def search(
+        self, case: SchedulingCase, options: NoOptions, searcher: Searcher
+    ) -> Solution[Dispatch]:
+        from genplan.studies.scheduling.encoding import period_encodings
+
+        if causes := impossible_periods(case):
+            return Solution(None, causes=causes)
+        parts = period_encodings(case, searcher.control)
+        found = zip(parts, searcher.minimise_each(parts), strict=True)
+        return Solution([row for part, best in found for row in part.decode(best.vector)])
+
+    def search_defaults(self, case: SchedulingCase, method: str) -> Mapping[str, Any]:
+        return {"evaluations": _EVALUATIONS_PER_PERIOD * len(case.periods)}
+
+    def summary(self, case: SchedulingCase, tables: Mapping[str, Table]) -> Sequence[Listing]:
+        from genplan.studies.scheduling.figures import summary
+
+        return summary(case, tables)
+
+    def figures(self, case: SchedulingCase, tables: Mapping[str, Table]) -> Sequence[Section]:
+        from genplan.studies.scheduling.figures import figures
+
+        return figures(case, tables)
+
+
+STUDY = Scheduling()

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+import genplan
+from genplan.control import Control
+from genplan.search.methods import METHODS
+from genplan.studies.scheduling.encoding import period_encodings
+from tests.studies.scheduling.tiny import case_of, random_case, unit, zone
+
+
+def encoding_of(case):
+    (encoding,) = period_encodings(case.model, Control())
+    return encoding
+
+
+def repaired(case, vector):
+    vectors = np.array([vector], dtype=float)
+    _, breach = encoding_of(case).evaluate(vectors, np.random.default_rng(0))
+    assert not breach.any()
+    return vectors[0].tolist()
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_evaluator_agrees_with_every_repaired_vector(seed):
+    case, rng = random_case(seed, count=5), np.random.default_rng(seed)
+    encoding = encoding_of(case)
+    anywhere = rng.uniform(encoding.lower, encoding.upper, (10, len(encoding.lower)))
+    vectors = np.vstack([encoding.draw(10, rng), anywhere, encoding.lower, encoding.upper])
+    costs, breaches = encoding.evaluate(vectors, rng)
+    assert ((encoding.lower <= vectors) & (vectors <= encoding.upper)).all()
+    for vector, cost, breach in zip(vectors, costs, breaches, strict=True):
+        judged = case.definition.evaluate(case.model, encoding.decode(vector))
+        assert judged.objective == pytest.approx(cost, rel=1e-12)
+        assert bool(judged.violations) == bool(breach)
+    assert (breaches == 0).any() == genplan.run(case).feasible
+
+
+def test_an_output_below_the_minimum_stops_the_unit_and_another_takes_its_load():
+    case = case_of([unit("A", 20, 100), unit("B", 20, 100)], [80])
+    assert repaired(case, [19, 61, 0, 0]) == [0, 80, 0, 0]
+
+
+def test_a_zone_is_left_by_its_nearer_edge():
+    case = case_of([unit("A", 20, 100), unit("B", 20, 100)], [90], zones=[zone("A", 40, 60)])
+    assert repaired(case, [52, 30, 0, 0]) == [60, 30, 0, 0]
+
+
+def test_a_unit_gives_its_whole_headroom_as_reserve():
+    case = case_of([unit("A", 20, 100)], [60], {"reserve_share": 0.1})
+    assert repaired(case, [60, 5]) == [60, 40]
+    assert repaired(case, [60, 7]) == [60, 7]
+
+
+def test_a_new_unit_is_on_half_of_the_time_at_a_uniform_output():
+    case = case_of([unit("A", 20, 100), unit("B", 20, 100, must_run=1)], [80])
+    free, bound = encoding_of(case).draw(20_000, np.random.default_rng(0)).T[:2]
+    assert (free > 0).mean() == pytest.approx(0.5, abs=0.02)
+    for outputs in (free[free > 0], bound):
+        assert np.quantile(outputs, [0, 0.25, 1]) == pytest.approx([20, 40, 100], abs=1.5)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_plans_every_period(method):
+    result = genplan.run("wind-15-weekly", method, evaluations=52 * 250)
+    assert (result.status, result.bound) == ("feasible", None)
+    assert result.evaluations <= 52 * 250
+    assert result.tables["convergence"].column("objective")[-1] == pytest.approx(result.objective)
+
+
+@pytest.mark.parametrize("name", ["wind-10", "valve-40"])
+def test_mica_comes_within_two_per_cent(name):
+    mean = np.mean([genplan.run(name, "mica", seed=seed).objective for seed in range(5)])
+    assert 1 <= mean / genplan.run(name).bound <= 1.02
+
+
+def test_a_search_without_time_still_plans_every_period():
+    assert genplan.run("wind-15-weekly", "mica", time_limit=0).feasible
