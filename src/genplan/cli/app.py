@@ -12,7 +12,7 @@ from typing import Annotated
 import typer
 
 from genplan import __version__
-from genplan.cli import check, examples, importing, init, run
+from genplan.cli import adequacy, check, examples, importing, init, run, wind
 from genplan.cli.terminal import BAD_INPUT, show_log, tell
 from genplan.errors import CaseError
 
@@ -23,6 +23,8 @@ app.command("run")(run.run)
 app.command("check")(check.check)
 app.command("examples")(examples.examples)
 app.command("init")(init.init)
+app.command("adequacy")(adequacy.adequacy)
+app.add_typer(wind.app, name="wind")
 app.command("import")(importing.import_case)
 for _name in ("methods", "compare", "sweep", "tune"):
     if find_spec(f"genplan.cli.{_name}"):

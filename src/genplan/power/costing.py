@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 from genplan.arrays import Floats
 from genplan.power.grid import Grid, Outcomes, unit_outcomes
 from genplan.power.load import Load
+
+_VANISHED = 1e-300
 
 
 @dataclass(frozen=True)
@@ -44,20 +47,37 @@ def cost_season(
     flowing = [plant for plant in hydro if plant.power_mw > 0]
     flowing.sort(key=lambda plant: -plant.energy_mwh / plant.power_mw)
 
-    capacity = grid.nothing()
-    for outcomes in variable:
-        capacity = grid.add(capacity, outcomes)
+    capacity = _with_variable(grid, variable)
     unserved = _unserved_mwh(grid, capacity, shortfall_mwh, flowing)
     thermal_mwh = []
     for plant in thermal:
-        for _ in range(plant.count):
-            if not capacity.any():
-                break  # All mass has left the grid; a huge count must not take for ever.
-            capacity = grid.add(capacity, unit_outcomes(plant.capacity_mw, plant.availability))
+        capacity = _with_thermal(grid, capacity, plant)
         before, unserved = unserved, _unserved_mwh(grid, capacity, shortfall_mwh, flowing)
         thermal_mwh.append(before - unserved)
     lolp = _with_hydro(grid, capacity, flowing) @ load.chance_above(grid.points_mw)
     return SeasonOutcome(thermal_mwh, unserved, float(lolp))
+
+
+def available_capacity(
+    grid: Grid, variable: Sequence[Outcomes], hydro: Sequence[Hydro], thermal: Sequence[Thermal]
+) -> Floats:
+    """The distribution of all the plants' power together."""
+    capacity = _with_variable(grid, variable)
+    for plant in thermal:
+        capacity = _with_thermal(grid, capacity, plant)
+    return _with_hydro(grid, capacity, hydro)
+
+
+def _with_variable(grid: Grid, variable: Sequence[Outcomes]) -> Floats:
+    return reduce(grid.add, variable, grid.nothing())
+
+
+def _with_thermal(grid: Grid, capacity: Floats, plant: Thermal) -> Floats:
+    for _ in range(plant.count):
+        if capacity.max() < _VANISHED:
+            break  # All mass has left the grid; a huge count must not take for ever.
+        capacity = grid.add(capacity, unit_outcomes(plant.capacity_mw, plant.availability))
+    return capacity
 
 
 def _unserved_mwh(grid: Grid, capacity: Floats, shortfall_mwh: Floats, hydro: list[Hydro]) -> float:
@@ -69,5 +89,5 @@ def _unserved_mwh(grid: Grid, capacity: Floats, shortfall_mwh: Floats, hydro: li
     )
 
 
-def _with_hydro(grid: Grid, capacity: Floats, hydro: list[Hydro]) -> Floats:
+def _with_hydro(grid: Grid, capacity: Floats, hydro: Sequence[Hydro]) -> Floats:
     return grid.add(capacity, [(sum(plant.power_mw for plant in hydro), 1.0)])

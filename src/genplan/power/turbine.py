@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from genplan.arrays import Floats
+from genplan.arrays import Flags, Floats
 
 
 @dataclass(frozen=True)
@@ -26,3 +26,8 @@ class Turbine:
         rising = np.clip(along * (4 * half_way - 1 + (2 - 4 * half_way) * along), 0, 1)
         within = speed <= self.cut_out_m_s if self.runs_at_cut_out else speed < self.cut_out_m_s
         return np.where((speed > start) & within, np.where(speed >= rated, 1.0, rising), 0.0)
+
+
+def is_measured(speed: ArrayLike) -> Flags:
+    """Loggers write NaN, a negative number, or 999 and above where they have no reading."""
+    return np.asarray((np.asarray(speed) >= 0) & (np.asarray(speed) < 999))

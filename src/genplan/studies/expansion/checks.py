@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
+
 from genplan.errors import Problem, choose_among
+from genplan.power.turbine import is_measured
 from genplan.studies.expansion import format as tables
 from genplan.studies.expansion.format import CurvePoint, Plant, Settings
 from genplan.studies.expansion.seasons import (
@@ -14,6 +18,7 @@ from genplan.studies.expansion.seasons import (
     stated_states,
     time_share,
 )
+from genplan.studies.expansion.wind_sites import measured_speeds, turbine_faults
 from genplan.tables.inputs import Inputs
 from genplan.tables.rows import Rows
 
@@ -169,8 +174,9 @@ def maintenance_fits_its_season(inputs: Inputs) -> Problems:
 
 def profiles_are_known(inputs: Inputs) -> Problems:
     known = [row.profile for row in inputs.rows(tables.PROFILES)]
+    known += [site.name for site in inputs.rows(tables.WIND_SITES)]
     for rows in _plant_tables(inputs):
-        yield from rows.unknown("profile", known, "a profile of profiles.csv")
+        yield from rows.unknown("profile", known, "in profiles.csv or wind_sites.csv")
 
 
 def profiles_are_whole(inputs: Inputs) -> Problems:
@@ -198,6 +204,40 @@ def water_is_given_for_every_season(inputs: Inputs) -> Problems:
             what = f"'{name}' has no row for {', '.join(missing)}"
             yield hydro.problem(row, "season", what, "Give one row for each season.")
     yield from hydro.unknown("name", [plant.name for plant in _plants(inputs)], "a plant")
+
+
+def wind_sites_make_sense(inputs: Inputs) -> Problems:
+    sites = inputs.rows(tables.WIND_SITES)
+    for site in sites:
+        for column, what in turbine_faults(site):
+            yield sites.problem(site, column, what, "Speeds rise: cut-in, rated, cut-out.")
+        if any(row.profile == site.name for row in inputs.rows(tables.PROFILES)):
+            what = f"'{site.name}' is in profiles.csv too"
+            yield sites.problem(site, "name", what, "Keep one of the two.")
+
+
+def wind_sites_have_speeds(inputs: Inputs) -> Problems:
+    sites, speeds = inputs.rows(tables.WIND_SITES), inputs.rows(tables.WIND_SPEEDS)
+    # One mistyped name may fill a year of rows; its first row is enough.
+    firsts = {(row.profile, row.season): row for row in reversed(speeds.records)}
+    kinds = replace(speeds, records=tuple(reversed(firsts.values())))
+    yield from kinds.unknown("profile", [site.name for site in sites], "a name of wind_sites.csv")
+    if seasons := season_names(inputs):
+        yield from kinds.unknown("season", seasons, "a season of the load")
+    for site in sites:
+        if bare := [s for s in seasons if not len(measured_speeds(inputs, site.name, s))]:
+            what = f"'{site.name}' has no usable speed in season '{bare[0]}'"
+            yield sites.problem(site, "name", what, "Give speed_m_s in wind_speeds.csv.")
+
+
+def skipped_speeds(inputs: Inputs) -> Problems:
+    speeds = inputs.rows(tables.WIND_SPEEDS)
+    readings = np.array([row.speed_m_s for row in speeds], dtype=float)
+    if skipped := int((~is_measured(readings)).sum()):
+        what = (
+            f"{skipped:,} of {len(speeds):,} speeds are blank or missing-value codes, and skipped"
+        )
+        yield speeds.problem(None, "speed_m_s", what, "")
 
 
 def unused_fuels(inputs: Inputs) -> Problems:
@@ -239,5 +279,7 @@ CHECKS = (
     profiles_are_known,
     profiles_are_whole,
     water_is_given_for_every_season,
+    wind_sites_make_sense,
+    wind_sites_have_speeds,
 )
-DOUBTS = (unused_fuels, unused_water, uneven_maintenance)
+DOUBTS = (skipped_speeds, unused_fuels, unused_water, uneven_maintenance)

@@ -10,16 +10,13 @@ from genplan.studies.expansion.format import Addition
 from genplan.studies.expansion.plan import additions_of
 from genplan.studies.expansion.results import indicators_of, tables_of
 from genplan.studies.expansion.rules import build_violations, stage_violations
-from genplan.studies.expansion.simulate import Year, fleet_of, simulate_year
+from genplan.studies.expansion.simulate import Year, simulate_stages
 from genplan.studies.study import Evaluation
 
 
 def evaluate(case: ExpansionCase, plan: Sequence[Addition]) -> Evaluation:
     added, violations = additions_of(case, plan)
-    years = [
-        simulate_year(case, stage, fleet_of(case, stage, so_far))
-        for stage, so_far in zip(case.stages, added.cumsum(axis=0), strict=True)
-    ]
+    years = simulate_stages(case, added)
     violations += build_violations(case, added)
     violations += [violation for year in years for violation in stage_violations(case, year)]
     costs = [_present_costs(case, year, new) for year, new in zip(years, added, strict=True)]

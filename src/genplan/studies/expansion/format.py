@@ -187,6 +187,32 @@ class ProfileState(Record):
     )
 
 
+class WindTurbine(Record):
+    cut_in_m_s: float = column("speed at which it starts", default=4.0, unit="m/s", at_least=0)
+    rated_m_s: float = column("speed of full output", default=16.0, unit="m/s", above=0)
+    cut_out_m_s: float = column("speed above which it stops", default=25.0, unit="m/s", above=0)
+    speed_factor: float = column("multiplies each speed, as to hub height", default=1.0, above=0)
+    states: int | None = column(
+        "number of output states", default=None, at_least=1, at_most=100, blank="by the knee rule"
+    )
+
+
+class _Named(Record):
+    name: str = column("name of the profile")
+
+
+class WindSite(WindTurbine, _Named):
+    pass
+
+
+class WindSpeed(Record):
+    profile: str = column("a name of wind_sites.csv")
+    season: str | None = column("season", default=None, blank="every season")
+    speed_m_s: float | None = column(
+        "one reading; below 0 or from 999 up means none", default=None, unit="m/s", blank="skipped"
+    )
+
+
 class HydroRow(Record):
     name: str = column("a unit or candidate")
     season: str = column("season", default=WHOLE_YEAR)
@@ -222,6 +248,10 @@ LOAD_SERIES = TableFormat(
 SEASONS = TableFormat("seasons", SeasonRow, "the parts of the year", key=("name",))
 PROFILES = TableFormat("profiles", ProfileState, "output states of wind and sun")
 HYDRO = TableFormat("hydro", HydroRow, "water of hydro plants", key=("name", "season"))
+WIND_SITES = TableFormat(
+    "wind_sites", WindSite, "profiles made from measured speeds", key=("name",)
+)
+WIND_SPEEDS = TableFormat("wind_speeds", WindSpeed, "the speeds measured at the wind sites")
 PLAN = TableFormat("plan", Addition, "the units to add")
 
 CASE_FORMAT = CaseFormat(
@@ -237,5 +267,7 @@ CASE_FORMAT = CaseFormat(
         SEASONS,
         PROFILES,
         HYDRO,
+        WIND_SITES,
+        WIND_SPEEDS,
     ),
 )

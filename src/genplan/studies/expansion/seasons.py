@@ -9,6 +9,7 @@ from genplan.power.fuzzy import cut_ends
 from genplan.power.load import Load
 from genplan.studies.expansion import format as tables
 from genplan.studies.expansion.format import HydroRow, Plant, Settings
+from genplan.studies.expansion.wind_sites import measured_states
 from genplan.tables.inputs import Inputs
 
 # (output share, probability), in rising order of output.
@@ -61,13 +62,14 @@ def build_seasons(inputs: Inputs) -> tuple[Season, ...]:
 
 def _season(inputs: Inputs, name: str) -> Season:
     settings, share = inputs.settings(Settings), time_share(inputs, name)
+    profiles = stated_states(inputs, name) | measured_states(inputs, name)
     return Season(
         name=name,
         time_share=share,
         hours=share * settings.hours_per_year,
         maintenance_share=maintenance_share(inputs, name),
         load=_load(inputs, name),
-        profiles={p: _cut(states, settings) for p, states in stated_states(inputs, name).items()},
+        profiles={p: _cut(states, settings) for p, states in profiles.items()},
         water={row.name: row for row in inputs.rows(tables.HYDRO) if row.season == name},
     )
 

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from genplan.arrays import Ints
 from genplan.power.costing import Hydro, Thermal, cost_season
 from genplan.power.grid import Outcomes
 from genplan.studies.expansion.case import ExpansionCase, Stage
@@ -52,36 +53,48 @@ def fleet_of(case: ExpansionCase, stage: Stage, added_so_far: Iterable[int]) -> 
     return [(plant, count) for plant, count in fleet if count > 0]
 
 
+def simulate_stages(case: ExpansionCase, added: Ints) -> list[Year]:
+    stages = zip(case.stages, added.cumsum(axis=0), strict=True)
+    return [simulate_year(case, stage, fleet_of(case, stage, so_far)) for stage, so_far in stages]
+
+
 def simulate_year(
     case: ExpansionCase, stage: Stage, fleet: Fleet, extra_load_mw: float = 0
 ) -> Year:
     """Cost each season and add them up. `extra_load_mw` is added to every hour."""
-    variable, hydro, thermal = (
-        [(plant, count) for plant, count in fleet if case.kind(plant) == kind]
-        for kind in ("variable", "hydro", "thermal")
-    )
-    thermal.sort(key=lambda entry: case.merit_rank(entry[0], stage))
+    in_merit_order = sorted(fleet, key=lambda entry: case.merit_rank(entry[0], stage))
     energy_mwh = {plant.name: 0.0 for plant, _ in fleet}
     eens_mwh = lolp = 0.0
     for season in case.seasons:
-        outcome = cost_season(
-            season.load.scaled(stage.peak_mw, extra_load_mw),
-            season.hours,
-            case.step_mw,
-            profile_outcomes(season, variable),
-            [Hydro(n * season.hydro_power_mw(p), n * offered_mwh(season, p)) for p, n in hydro],
-            [Thermal(n, p.capacity_mw, season.availability(p)) for p, n in thermal],
-        )
-        for plant, count in variable + hydro:
-            energy_mwh[plant.name] += count * offered_mwh(season, plant)
-        for (plant, _), produced in zip(thermal, outcome.thermal_mwh, strict=True):
+        load = season.load.scaled(stage.peak_mw, extra_load_mw)
+        plants = season_plants(case, season, in_merit_order)
+        outcome = cost_season(load, season.hours, case.step_mw, *plants)
+        thermal_mwh = iter(outcome.thermal_mwh)
+        for plant, count in in_merit_order:
+            is_thermal = case.kind(plant) == "thermal"
+            produced = next(thermal_mwh) if is_thermal else count * offered_mwh(season, plant)
             energy_mwh[plant.name] += produced
         eens_mwh += outcome.eens_mwh
         lolp += season.time_share * outcome.lolp
     return Year(stage, fleet, energy_mwh, eens_mwh, lolp)
 
 
-def profile_outcomes(season: Season, variable: Fleet) -> list[Outcomes]:
+def season_plants(
+    case: ExpansionCase, season: Season, fleet: Fleet
+) -> tuple[list[Outcomes], list[Hydro], list[Thermal]]:
+    """The variable, hydro and thermal plants as one season finds them, in the fleet's order."""
+    variable, hydro, thermal = (
+        [(plant, count) for plant, count in fleet if case.kind(plant) == kind]
+        for kind in ("variable", "hydro", "thermal")
+    )
+    return (
+        _profile_outcomes(season, variable),
+        [Hydro(n * season.hydro_power_mw(p), n * offered_mwh(season, p)) for p, n in hydro],
+        [Thermal(n, p.capacity_mw, season.availability(p)) for p, n in thermal],
+    )
+
+
+def _profile_outcomes(season: Season, variable: Fleet) -> list[Outcomes]:
     """All plants of one profile move together."""
     available_mw: dict[str, float] = defaultdict(float)
     for plant, count in variable:

@@ -94,7 +94,8 @@ def _best_before(
     for axis in range(len(low) - 2, 0, -1):
         if not (shape[axis] == target[axis] == 1 and first[axis] <= 0 <= last[axis]):
             box = _slide(box, axis, target[axis], first[axis], last[axis], control)
-    best, ends = np.empty(len(states)), (first[0], last[0]) if len(low) > 1 else (0, 0)
+    best = np.empty(len(states))
+    ends: tuple[int, int] = (first[0], last[0]) if len(low) > 1 else (0, 0)
 
     def gather(part: slice) -> None:
         _gather_along_first_axis(

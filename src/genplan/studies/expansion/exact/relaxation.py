@@ -80,7 +80,7 @@ class Relaxation:
         planes = control.share(lambda t: self._planes(t.start, states[t.start]), len(states), 1)
         heights, slopes = (np.array(part) for part in zip(*planes, strict=True))
         heights -= np.einsum("tkj,tj->tk", slopes, states)
-        terms = [(-slopes, self.counts[:, None]), ([[1.0, 0.0]], self._running[:, None])]
+        terms = [(-slopes, self.counts[:, None]), (np.array([[1.0, 0.0]]), self._running[:, None])]
         self.model.add_rows("cuts", heights.shape, terms, lower=heights)
         self._idle = np.append(self._idle, np.zeros(heights.size, dtype=np.int64))
 

@@ -1,0 +1,1 @@
+"""Questions around an expansion case: wind states, the fuzzy cost and adequacy."""
