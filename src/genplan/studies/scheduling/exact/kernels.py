@@ -53,6 +53,17 @@ def _where_slope_is(price: float, plant: Record, stretch: Record) -> float:
 
 
 @kernel
+def _best_in(stretch: Record, plant: Record, price: float) -> tuple[float, float]:
+    """The most profitable output of a stretch, and its cost."""
+    if price <= stretch.low_slope:
+        return stretch.low, stretch.low_cost
+    if price >= stretch.high_slope:
+        return stretch.high, stretch.high_cost
+    mw = _where_slope_is(price, plant, stretch)
+    return mw, _cost(plant, mw)
+
+
+@kernel
 def _choose(plant: Record, stretches: Records, energy_price: float, point: Record) -> None:
     """The plant's most profitable point: in a convex stretch, at an end of its range, or off."""
     price = energy_price - plant.surcharge
@@ -60,14 +71,7 @@ def _choose(plant: Record, stretches: Records, energy_price: float, point: Recor
     if plant.high_cost - price * plant.high < best_cost - price * best_mw:
         best_mw, best_cost = plant.high, plant.high_cost
     for index in range(plant.first_open, plant.end_open):
-        stretch = stretches[index]
-        if price <= stretch.low_slope:
-            mw, cost = stretch.low, stretch.low_cost
-        elif price >= stretch.high_slope:
-            mw, cost = stretch.high, stretch.high_cost
-        else:
-            mw = _where_slope_is(price, plant, stretch)
-            cost = _cost(plant, mw)
+        mw, cost = _best_in(stretches[index], plant, price)
         if cost - price * mw < best_cost - price * best_mw and plant.low < mw < plant.high:
             best_mw, best_cost = mw, cost
     loses = best_cost - price * best_mw >= plant.credit
@@ -313,6 +317,66 @@ def _choose_branch(
 
 
 @kernel
+def _trimmed_end(
+    plant: Record, stretches: Records, price: float, limit: float, upwards: bool
+) -> float:
+    """From one end of the range, the output before which cost less revenue is above `limit`.
+
+    Between stretches the cost is concave, so it lies above the chord.
+    """
+    mw, cost = (plant.low, plant.low_cost) if upwards else (plant.high, plant.high_cost)
+    last_mw, last_excess = mw, cost - price * mw - limit
+    if last_excess <= 0:
+        return float(last_mw)
+    for step in range(plant.end_open - plant.first_open + 1):
+        if step == plant.end_open - plant.first_open:
+            mw, cost = (plant.high, plant.high_cost) if upwards else (plant.low, plant.low_cost)
+            if cost - price * mw > limit:
+                break
+            return _crossing(last_mw, last_excess, mw, cost - price * mw - limit)
+        stretch = stretches[plant.first_open + step if upwards else plant.end_open - 1 - step]
+        low = stretch.low, stretch.low_cost - price * stretch.low - limit
+        high = stretch.high, stretch.high_cost - price * stretch.high - limit
+        near, far = (low, high) if upwards else (high, low)
+        if near[1] <= 0:
+            return _crossing(last_mw, last_excess, near[0], near[1])
+        mw, cost = _best_in(stretch, plant, price)
+        if cost - price * mw <= limit:
+            return float(near[0])
+        last_mw, last_excess = far
+    return math.inf if upwards else -1.0
+
+
+@kernel
+def _crossing(mw: float, excess: float, other_mw: float, other_excess: float) -> float:
+    return other_mw + (mw - other_mw) * other_excess / (other_excess - excess)
+
+
+@kernel
+def _trim(search: Record, plants: Records, stretches: Records, point: Record, box: Records) -> None:
+    """Give `box` the node's ranges, less what would lift the bound above the best plan's cost."""
+    room = search.best - search.bound + _RESERVE_PRECISION * abs(search.best)
+    for index in range(len(plants)):
+        plant, own = plants[index], box[index]
+        own.low, own.high, own.may_stop = plant.low, plant.high, plant.may_stop
+        if plant.low > plant.high or not search.has_plan:
+            continue
+        _choose(plant, stretches, search.energy_price, point)
+        price = search.energy_price - plant.surcharge
+        limit = point.cost - price * point.mw + (1 - point.on) * plant.credit + room
+        own.may_stop = plant.may_stop and plant.credit <= limit
+        low = max(plant.low, _trimmed_end(plant, stretches, price, limit, True))
+        high = min(plant.high, _trimmed_end(plant, stretches, price, limit, False))
+        if low > high:
+            own.high = -1.0
+            continue
+        zone = _zone_around(low, plant, stretches)
+        own.low = stretches[zone + 1].low if zone >= 0 else low
+        zone = _zone_around(high, plant, stretches)
+        own.high = stretches[zone].high if zone >= 0 else high
+
+
+@kernel
 def _order_twins(plants: Records, twins: Records, box: Records, cut: int) -> None:
     """Pass a cut on to the unit's twins, so that no plan is searched again with the two swapped."""
     for other in range(len(plants)):
@@ -402,15 +466,13 @@ def _branch(
     cut, top, foot = branch
     crowded = not search.has_plan or 2 * search.waiting > len(queue)
     diving = search.nodes % _DIVE_EVERY < _DIVE_LENGTH
+    _copy(boxes[queue[search.waiting].box], boxes[queue[search.waiting + 1].box])
     for nearer in (False, True):
         box = boxes[queue[search.waiting].box]
-        for index in range(len(plants)):
-            plant, own = plants[index], box[index]
-            own.low, own.high, own.may_stop = plant.low, plant.high, plant.may_stop
         if nearer == upwards:
-            box[cut].low, box[cut].may_stop = foot, False
+            box[cut].low, box[cut].may_stop = max(box[cut].low, foot), False
         else:
-            box[cut].high = top
+            box[cut].high = min(box[cut].high, top)
         _order_twins(plants, twins, box, cut)
         urgent = crowded or (diving and nearer)
         _enqueue(search, queue, _URGENT * (2 * search.nodes + nearer) if urgent else bound, bound)
@@ -475,6 +537,7 @@ def advance(
         cut, top, foot = branch
         if cut >= 0 and bound < _cutoff(search) and search.waiting + 2 <= len(queue):
             upwards = mix[cut].on >= 0.5 if top < 0 else 2 * mix[cut].mw >= top + foot
+            _trim(search, plants, stretches, points[TRIAL, 0], boxes[queue[search.waiting].box])
             _branch(search, plants, twins, queue, boxes, branch, upwards, bound)
         else:
             search.floor = min(search.floor, bound)
