@@ -5,9 +5,13 @@ from __future__ import annotations
 import tomllib
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from genplan.errors import CaseError, Problem, choose_among
-from genplan.tables.new_case import write_new_folder
+from genplan.studies.study import study_named
+from genplan.tables.files import is_workbook, read_sheet
+from genplan.tables.new_case import write_case, write_new_folder
+from genplan.tables.table import Table
 
 EXAMPLES = Path(__file__).parent / "examples"
 
@@ -20,15 +24,26 @@ def list_examples() -> list[dict[str, str]]:
     """The `name`, `study` and `source` of each bundled case."""
     listed = []
     for name, folder in example_folders().items():
-        settings = tomllib.loads((folder / "case.toml").read_text(encoding="utf-8"))
+        settings = _settings(folder)
         listed.append({"name": name, "study": settings["study"], "source": settings["source"]})
     return sorted(listed, key=lambda example: example["study"])
 
 
 def init(example: str, path: str | PathLike[str]) -> Path:
-    """Copy a bundled case to a new or empty folder, to be edited."""
+    """Copy a bundled case to edit: to a new or empty folder, or to a new .xlsx workbook."""
     folders, target = example_folders(), Path(path)
     if example not in folders:
         raise CaseError([Problem(example, "no such example", choose_among(example, folders))])
-    write_new_folder(target, {file.name: file.read_bytes() for file in folders[example].iterdir()})
+    folder = folders[example]
+    if is_workbook(target):
+        settings = _settings(folder)
+        sheets = {file.stem: read_sheet(file).cells for file in folder.glob("*.csv")}
+        tables = {n: Table.of(list(map(str, rows[0])), rows[1:]) for n, rows in sheets.items()}
+        write_case(target, settings, tables, study_named(settings["study"]).case_format)
+    else:
+        write_new_folder(target, {file.name: file.read_bytes() for file in folder.iterdir()})
     return target
+
+
+def _settings(folder: Path) -> dict[str, Any]:
+    return tomllib.loads((folder / "case.toml").read_text(encoding="utf-8"))

@@ -1,4 +1,4 @@
-"""From a folder, an example's name or tables in memory to a validated case."""
+"""From a folder, a workbook, an example's name or tables in memory to a validated case."""
 
 from __future__ import annotations
 
@@ -12,16 +12,20 @@ from genplan.bundled import example_folders
 from genplan.errors import CaseError, Problem, choose_among, nearest
 from genplan.studies.study import STUDIES, Study, study_named
 from genplan.tables.cells import as_text
+from genplan.tables.declare import Identity, columns_of
+from genplan.tables.doubts import wrong_units
+from genplan.tables.files import is_workbook
 from genplan.tables.findings import Findings
-from genplan.tables.folder import SETTINGS_FILE, read_folder
+from genplan.tables.folder import SETTINGS_FILE, read_folder, settings_file
 from genplan.tables.frames import sheet_of
-from genplan.tables.inputs import read_inputs
+from genplan.tables.inputs import Inputs, read_inputs
+from genplan.tables.output import LEDGER
+from genplan.tables.settings import respelt
 from genplan.tables.source import Entry, Source, entries_of
 from genplan.tables.table import Table
-
-CASE_FORMAT = 1
-# The keys of case.toml that every study shares.
-_IDENTITY = ("format", "study", "name", "source")
+from genplan.tables.text import excerpt
+from genplan.tables.versions import CASE_FORMAT as CASE_FORMAT
+from genplan.tables.versions import check_format
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,17 +77,29 @@ def from_tables(study: str, settings: Mapping[str, object] | None = None, **tabl
 
 
 def _find(path: Path) -> Source:
+    try:
+        return _source_at(path)
+    except OSError as error:
+        problem = Problem(str(path), f"cannot be read ({error.strerror})", "Check the path.")
+        raise CaseError([problem]) from None
+
+
+def _source_at(path: Path) -> Source:
     examples = example_folders()
-    if path.name == SETTINGS_FILE and path.is_file():
+    if path.name.lower() == SETTINGS_FILE and path.is_file():
         return read_folder(path.parent)
     # A result folder that is named after an example must not hide it.
-    is_result = (path / "result.json").exists() and not (path / SETTINGS_FILE).exists()
-    if str(path) in examples and (is_result or not path.exists()):
-        return read_folder(examples[str(path)])
+    if str(path) in examples and not settings_file(path):
+        is_result = (path / LEDGER).exists() or (path / "result.json").exists()
+        return read_folder(path if path.is_dir() and not is_result else examples[str(path)])
     if path.is_dir():
         return read_folder(path)
+    if is_workbook(path):
+        from genplan.tables.xlsx.reading import read_workbook
+
+        return read_workbook(path)
     if path.exists():
-        cure = f"Give the folder that holds {SETTINGS_FILE}."
+        cure = f"Give the folder that holds {SETTINGS_FILE}, or an .xlsx workbook."
         raise CaseError([Problem(str(path), "this file is not a case", cure)])
     match = nearest(str(path), examples)
     cure = f"Did you mean '{match}'?" if match else "`genplan examples` lists the bundled cases."
@@ -91,45 +107,47 @@ def _find(path: Path) -> Source:
 
 
 def _case_from(origin: Source, overrides: Mapping[str, Entry]) -> Case:
-    origin = replace(origin, entries={**origin.entries, **overrides})
-    _check_format(origin)
-    study = _study_of(origin)
+    shared = columns_of(Identity)
+    entries = respelt(origin.entries, shared) | respelt(overrides, shared)
+    check_format(entries.get("format", Entry(None, "")), CASE_FORMAT)
+    study = _study_of(entries.get("study", Entry(None, origin.settings_label)))
+    known = shared | columns_of(study.case_format.settings)
+    entries = respelt(origin.entries, known) | respelt(overrides, known)
     found = Findings()
-    own = {key: entry for key, entry in origin.entries.items() if key not in _IDENTITY}
+    own = {key: entry for key, entry in entries.items() if key not in shared}
     inputs = read_inputs(replace(origin, entries=own), study.case_format, found)
     found.problems += inputs.findings_of(study.checks)
     found.raise_if_refused()
     return Case(
         study=study.name,
-        name=_text_of(origin, "name") or origin.default_name,
-        source=_text_of(origin, "source"),
+        name=_text_of(entries, "name") or as_text(origin.default_name),
+        source=_text_of(entries, "source"),
         settings=inputs.settings(study.case_format.settings).as_dict(),
-        warnings=(*found.warnings, *inputs.findings_of(study.doubts)),
+        warnings=(*found.warnings, *_doubts(inputs, study)),
         model=study.build(inputs),
-        _origin=origin,
+        _origin=replace(origin, entries=entries),
         _records={table.name: inputs.rows(table).records for table in study.case_format.tables},
     )
 
 
-def _text_of(origin: Source, key: str) -> str:
-    return as_text(origin.entries[key].value) if key in origin.entries else ""
+def _text_of(entries: Mapping[str, Entry], key: str) -> str:
+    return as_text(entries[key].value) if key in entries else ""
 
 
-def _check_format(origin: Source) -> None:
-    written = _text_of(origin, "format")
-    if written in ("", str(CASE_FORMAT)):
-        return
-    later = written.isdecimal() and int(written) > CASE_FORMAT
-    cure = "Upgrade genplan to read it." if later else f"Write format = {CASE_FORMAT}."
-    entry = origin.entries["format"]
-    message = f"format {written} is not known to this genplan, which reads format {CASE_FORMAT}"
-    raise CaseError([Problem(entry.file, message, cure, entry.row)])
-
-
-def _study_of(origin: Source) -> Study[Any, Any]:
-    name = _text_of(origin, "study").lower()
+def _study_of(entry: Entry) -> Study[Any, Any]:
+    name = as_text(entry.value).lower()
     if name in STUDIES:
         return study_named(name)
-    entry = origin.entries.get("study", Entry(None, origin.settings_label))
-    message = f"unknown study '{name}'" if name else "the setting 'study' is missing"
-    raise CaseError([Problem(entry.file, message, choose_among(name, STUDIES), entry.row)])
+    what = f"unknown study {excerpt(name)}" if name else "the setting 'study' is missing"
+    raise CaseError([entry.problem(what, choose_among(name, STUDIES))])
+
+
+def _doubts(inputs: Inputs, study: Study[Any, Any]) -> list[Problem]:
+    """The study's own, and the general ones wherever it has not spoken."""
+
+    def place(doubt: Problem) -> tuple[str, str]:
+        return doubt.file, doubt.column or doubt.message.partition(":")[0]
+
+    own = inputs.findings_of(study.doubts)
+    spoken = set(map(place, own))
+    return own + [d for d in wrong_units(inputs, study.case_format) if place(d) not in spoken]

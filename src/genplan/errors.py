@@ -5,21 +5,31 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import islice
+
+# Comparing names is slow, and a suggestion is not worth a wait.
+_LONGEST, _MOST_NAMES = 100, 1000
 
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault in the input. `row` counts as a spreadsheet does: the first line is 1."""
+    """One fault in the input. `row` counts as a spreadsheet does: the first line is 1.
+
+    In a workbook, `file` names the sheet too, and `cell` is an address such as "D4".
+    """
 
     file: str
     message: str
     cure: str = ""
     row: int | None = None
     column: str | None = None
+    cell: str | None = None
 
     def __str__(self) -> str:
         place = [self.file]
-        if self.row is not None:
+        if self.cell is not None:
+            place.append(f"cell {self.cell}")
+        elif self.row is not None:
             place.append(f"row {self.row}")
         if self.column is not None:
             place.append(f"column {self.column}")
@@ -44,14 +54,14 @@ def refuse_if_any(problems: Iterable[Problem]) -> None:
 
 def nearest(name: str, known: Iterable[str], cutoff: float = 0.75) -> str | None:
     """The known name that `name` is most likely a slip for, if there is one."""
-    by_lower_case = {candidate.lower(): candidate for candidate in known}
-    matches = get_close_matches(name.lower(), by_lower_case, n=1, cutoff=cutoff)
+    by_lower_case = {each[:_LONGEST].lower(): each for each in islice(known, _MOST_NAMES)}
+    matches = get_close_matches(name[:_LONGEST].lower(), by_lower_case, n=1, cutoff=cutoff)
     return by_lower_case[matches[0]] if matches else None
 
 
 def choose_among(name: str, known: Iterable[str]) -> str:
     """The cure for an unknown name: the near miss, else the first few choices."""
-    names = list(dict.fromkeys(known))
+    names = list(dict.fromkeys(islice(known, 100 * _MOST_NAMES)))
     if match := nearest(name, names):
         return f"Did you mean '{match}'?"
     if not names:

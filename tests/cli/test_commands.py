@@ -53,7 +53,7 @@ def test_an_impossible_case_exits_1_and_leaves_no_earlier_plan(cli, tmp_path):
     ended = cli("run", "rts-79-daily", "--set", "max_lolp=0.001", "--out", tmp_path, "--no-report")
     assert ended.code == 1
     assert "LOLP, year 1979" in ended.out
-    assert [path.name for path in tmp_path.glob("[!.]*")] == ["result.json"]
+    assert {path.name for path in tmp_path.glob("[!.]*")} == {"result.json", "result.xlsx"}
 
 
 def test_bad_input_exits_2_and_leaves_the_earlier_result(cli, example, tmp_path):

@@ -14,7 +14,7 @@ from genplan.cli.terminal import say, tell, warn
 def check(
     case: shared.CaseName,
     plan: Annotated[
-        Path | None, typer.Argument(metavar="[PLAN.csv]", help="The plan to judge.")
+        Path | None, typer.Argument(metavar="[PLAN]", help="The plan to judge: CSV, or a workbook.")
     ] = None,
     settings: shared.Settings = None,
     out: shared.Out = None,

@@ -12,7 +12,9 @@ from genplan.cli.terminal import say
 
 def init(
     example: Annotated[str, typer.Argument(metavar="EXAMPLE", help="See `genplan examples`.")],
-    path: Annotated[Path, typer.Argument(metavar="PATH", help="A new or empty folder.")],
+    path: Annotated[
+        Path, typer.Argument(metavar="PATH", help="A new or empty folder, or a new .xlsx workbook.")
+    ],
 ) -> None:
     """Copy a bundled case, to edit it into your own."""
     from genplan import bundled

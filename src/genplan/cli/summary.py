@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import threading
 from pathlib import Path
 from typing import NoReturn
 
 import typer
 
 from genplan.cli.terminal import INTERRUPTED, NO_PLAN, SUCCESS, say, show, tell
+from genplan.control import catching_interrupts
 from genplan.presenting import headline, totals, verdict
 from genplan.report.content import Listing
 from genplan.result import Result
@@ -25,7 +27,9 @@ def hand_over(result: Result, out: Path | None, report: bool, as_json: bool) -> 
     else:
         _summarise(result)
     if out:
-        result.save(out, report)
+        # An impatient second Ctrl-C must not lose the plan that the first one kept.
+        with catching_interrupts(threading.Event()):
+            result.save(out, report)
     if not as_json:
         say_where(out, report)
     raise typer.Exit(INTERRUPTED if result.interrupted else SUCCESS if result.feasible else NO_PLAN)

@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 import re
-from numbers import Real
 from typing import Any
 
 from genplan.errors import choose_among
 from genplan.tables.declare import Column
+from genplan.tables.notation import MARKS, Notation, Written, parse
+from genplan.tables.source import Uncomputed
+from genplan.tables.text import clean, excerpt, fold, unguard
 
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
-_TRUTH = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
+# Excel saves TRUE and FALSE in the language of its menus.
+_YES = ("1", "yes", "y", "true", "wahr", "vrai", "verdadero", "vero", "بله", "آری")
+_NO = ("0", "no", "n", "false", "falsch", "faux", "falso", "خیر", "خير", "نه")
+_FORMULA_ERROR = re.compile(
+    r"#[¡¿]?[^\W\d_][\w/ ]*[!?]|#(N/[AD]|NV|Н/Д|YOK)|#{3,}|Err:\d{3}", re.IGNORECASE
+)
+_DATE = re.compile(r"\d{1,4}([-/.]\w{1,4}){2}([ T].*)?|\d\d?[-. ]+[^\W\d]{3,4}|[^\W\d]{3}[- ]\d\d")
+_DATE_CURE = "A spreadsheet has converted it: give the cell the format Text or Number, and retype."
 # Beyond this a float no longer holds every whole number, and products of inputs overflow.
 LARGEST_NUMBER = 1e15
+_USUAL = Notation()
 
 
 class CellError(ValueError):
@@ -25,10 +35,10 @@ class CellError(ValueError):
 
 
 def is_blank(cell: object) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.strip())
+    return cell is None or (isinstance(cell, str) and not clean(cell))
 
 
-def read_cell(cell: object, column: Column) -> Any:
+def read_cell(cell: object, column: Column, notation: Notation = _USUAL) -> Any:
     """The typed value of a cell, or the column's default if it is blank."""
     if is_blank(cell):
         if column.required:
@@ -38,49 +48,93 @@ def read_cell(cell: object, column: Column) -> Any:
         return _text(cell, column)
     if column.kind is bool:
         return _truth(cell)
-    return _within_range(_number(cell), column)
+    return _within_range(read_number(cell, notation, column.unit), column)
 
 
 def as_text(cell: object) -> str:
-    """A cell as a name: a spreadsheet's 7.0 is the name 7."""
+    """A cell as a name: a spreadsheet's 7.0 is the name 7, and so is a Persian seven."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    return "" if cell is None else str(cell).strip()
+    text = "" if cell is None else unguard(clean(str(cell)))
+    return "".join(str(int(digit)) for digit in text) if text.isdecimal() else text
+
+
+def read_number(cell: object, notation: Notation = _USUAL, unit: str = "") -> float:
+    """Only a share or a bare number may be in per cent, and only money may carry a currency."""
+    if isinstance(cell, float) and not math.isnan(cell):
+        value = float(cell)
+    else:
+        text = _sound_text(cell)
+        written = parse(text)
+        value = _value_of(text, written, notation)
+        if written.is_percent and not (unit in ("", "pu") or unit.startswith("share")):
+            raise CellError(f"{excerpt(text)} is in per cent", f"Write it in {unit}.")
+        if written.is_money and unit and not unit.startswith("money"):
+            raise CellError(f"{excerpt(text)} is an amount of money", f"Write it in {unit}.")
+    if abs(value) > LARGEST_NUMBER:
+        raise CellError("the number is too large to be meant", "For no limit, leave it blank.")
+    return value
+
+
+def _sound_text(cell: object) -> str:
+    """The cell's text, unless a spreadsheet has put something else in the place of its value."""
+    if isinstance(cell, Uncomputed):
+        cure = "Open the workbook in Excel or LibreOffice, recalculate it, and save it."
+        raise CellError("the formula has no stored value", cure)
+    if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
+        raise CellError(f"it holds the date or time {cell}", _DATE_CURE)
+    if isinstance(cell, list | dict):
+        raise CellError("it holds several values", "Write a single one.")
+    text = as_text(cell)
+    if _FORMULA_ERROR.fullmatch(text):
+        raise CellError(f"{text} is a formula's error", "Mend the formula, or type the value.")
+    return text
+
+
+def _value_of(text: str, written: Written, notation: Notation) -> float:
+    value, shown = notation.value_of(written), excerpt(text)
+    if value is not None:
+        return value
+    if written.is_doubtful:
+        small, large = sorted((written.values["."], written.values[","]), key=abs)
+        cure = f"Write {large:g} without a separator, or {text}0 if the mark is a decimal one."
+        raise CellError(f"{shown} is ambiguous: it may be {large:g} or {small:g}", cure)
+    if written.values and notation.witness and "/" not in text:
+        mark = MARKS[notation.mark or "."]
+        what = f"{shown} does not fit the {mark} of {excerpt(notation.witness)} in this table"
+        raise CellError(what, "Use one decimal mark throughout.")
+    if written.values:
+        what = f"{shown} is ambiguous: it may be a date, a fraction or a decimal number"
+        raise CellError(what, "Write it with a decimal point.")
+    if _DATE.fullmatch(text):
+        raise CellError(f"{shown} is a date, not a number", _DATE_CURE)
+    raise CellError(f"{shown} is not a number", "Write a plain number such as 12.5.")
 
 
 def _text(cell: object, column: Column) -> str:
-    text = as_text(cell)
+    text = _sound_text(cell)
     if not column.choices:
         return text
-    if text.lower() not in column.choices:
-        raise CellError(f"'{text}' is not a choice here", choose_among(text, column.choices))
-    return text.lower()
+    for choice in column.choices:
+        if fold(choice) == fold(text):
+            return choice
+    raise CellError(f"{excerpt(text)} is not a choice here", choose_among(text, column.choices))
 
 
 def _truth(cell: object) -> bool:
-    text = as_text(cell)
-    if text.lower() not in _TRUTH:
-        raise CellError(f"'{text}' is neither yes nor no", "Write 1 or 0, yes or no.")
-    return _TRUTH[text.lower()]
-
-
-def _number(cell: object) -> float:
-    is_number = isinstance(cell, Real) and not isinstance(cell, bool)
-    text = str(cell).strip()
-    if not is_number and not _NUMBER.fullmatch(text):
-        raise CellError(f"'{text}' is not a number", "Write a plain number such as 12.5.")
-    value = float(text)
-    if not math.isfinite(value) or abs(value) > LARGEST_NUMBER:
-        raise CellError(f"{text} is too large to be meant", "For no limit, leave it blank.")
-    return value
+    text = _sound_text(cell)
+    word = re.sub(r"(?<=^[01])[.,]0+$", "", text.lower())
+    if word not in _YES + _NO:
+        raise CellError(f"{excerpt(text)} is neither yes nor no", "Write 1 or 0, yes or no.")
+    return word in _YES
 
 
 def _within_range(value: float, column: Column) -> float | int:
     if column.kind is int and not value.is_integer():
-        raise CellError(f"{value:g} is not a whole number", "Write a whole number.")
+        raise CellError(f"{value:.15g} is not a whole number", "Write a whole number.")
     if column.range.holds(value):
         return int(value) if column.kind is int else value
     cure = f"Write a number that is {column.range}."
     if column.is_share and value > 1 and column.range.holds(value / 100):
-        cure = f"It is a fraction, not per cent: for {value:g} % write {value / 100:g}."
-    raise CellError(f"{value:g} is out of range ({column.range})", cure)
+        cure = f"It is a fraction, not per cent: write {value / 100:g}, or {value:g}%."
+    raise CellError(f"{value:.15g} is out of range ({column.range})", cure)

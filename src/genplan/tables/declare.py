@@ -99,6 +99,15 @@ class Record(_Frozen):
         return {name: getattr(self, name) for name in columns_of(type(self))}
 
 
+class Identity(Record):
+    """The settings that every study shares."""
+
+    format: int = column("version of the case's format", default=1)
+    study: str = column("which question is asked; it decides the other settings and the tables")
+    name: str | None = column("shown in results", default=None, blank="the file's name")
+    source: str | None = column("where the figures come from; shown in the report", default=None)
+
+
 R_co = TypeVar("R_co", bound=Record, covariant=True)
 
 

@@ -8,44 +8,65 @@
     raise CaseError([table.problem(3, "PMax MW", "it is negative", "Write 0 or more.")])
 
 The file's code page, separator and decimal mark are found as for a case's own tables, and lines
-of metadata above the header are passed over. A column is named by its heading, in any case, or by
-its position. Every fault raises a `CaseError` that names the file, the row and the column.
+of metadata above the header, and of units below it, are passed over. A column is named by its
+heading, in any case, or by its position.
+Every fault raises a `CaseError` that names the file, the row and the column.
 
-`read_text` in `genplan.tables.files` gives the decoded text of a file that is not a table.
+For a file that is not a table, `genplan.tables.files` has `read_text` and `read_json`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
 from pathlib import Path
+from statistics import median_low
 
+from genplan.control import log
 from genplan.errors import CaseError, Problem, choose_among, refuse_if_any
-from genplan.tables.cells import CellError, _number, as_text, is_blank
+from genplan.tables.cells import as_text, is_blank, read_number
+from genplan.tables.columns import faults_of, read_each
 from genplan.tables.files import read_sheet
+from genplan.tables.grid import HEADER_SEARCH, Grid, filled_rows
+from genplan.tables.header import declared_names
+from genplan.tables.limits import MOST_PROBLEMS
+from genplan.tables.notation import Notation, parse
 from genplan.tables.source import Sheet
+from genplan.tables.stray import labelled_totals, slipped_cells
 
 
 @dataclass(frozen=True)
 class ForeignTable:
-    """`above` are the rows before the header; `row_numbers` are those of the rows below it."""
+    _grid: Grid
 
-    sheet: Sheet
-    above: Sequence[Sequence[object]]
-    columns: tuple[str, ...]
-    row_numbers: Sequence[int]
+    @property
+    def sheet(self) -> Sheet:
+        return self._grid.sheet
+
+    @property
+    def above(self) -> Sequence[Sequence[object]]:
+        """The rows before the header."""
+        return self.sheet.cells[: self._grid.header_row - 1]
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self._grid.headings
+
+    @property
+    def row_numbers(self) -> Sequence[int]:
+        return self._grid.numbers
 
     def __len__(self) -> int:
         return len(self.row_numbers)
 
     def has(self, column: str) -> bool:
-        return column.lower() in map(str.lower, self.columns)
+        return declared_names([column], self.columns)[0] is not None
 
     def cells(self, column: str | int) -> list[object]:
         """A column as it was read: text from CSV; also numbers and dates from a workbook."""
-        position = self._position(column)
-        rows = (self.sheet.cells[number - 1] for number in self.row_numbers)
-        return [row[position] if position < len(row) else None for row in rows]
+        return self._grid.cells(self._position(column))
 
     def texts(self, column: str | int) -> list[str]:
         return [as_text(cell) for cell in self.cells(column)]
@@ -55,45 +76,80 @@ class ForeignTable:
     ) -> list[float]:
         """`blank` stands for an empty cell, and for the `missing` texts (in any case)."""
         absent = {"", *map(str.lower, missing)}
-        values, problems = [], []
-        for index, cell in enumerate(self.cells(column)):
-            try:
-                is_absent = as_text(cell).lower() in absent
-                values.append(blank if is_absent and blank is not None else _number(cell))
-            except CellError as error:
-                problems.append(self.problem(index, column, error.message, error.cure))
-        refuse_if_any(problems)
+        position = self._position(column)
+        notation = self._grid.notation([position])
+        notation = notation if notation.witness else self._notation
+
+        def read(cell: object) -> float:
+            if blank is not None and as_text(cell).lower() in absent:
+                return blank
+            return read_number(cell, notation)
+
+        values = read_each(self._grid.cells(position), read)
+        refuse_if_any(faults_of(self._grid, position, values))
         return values
 
     def problem(self, index: int | None, column: str | int | None, what: str, cure: str) -> Problem:
         """A problem in the row with this index, counted from 0 below the header."""
         row = None if index is None else self.row_numbers[index]
+        if row and column is not None and (isinstance(column, int) or self.has(column)):
+            return self._grid.problem(row, self._position(column), what, cure)
         name = self.columns[column] if isinstance(column, int) else column
         return Problem(self.sheet.label, what, cure, row, name)
+
+    @cached_property
+    def _notation(self) -> Notation:
+        return self._grid.notation(range(len(self.columns)))
 
     def _position(self, column: str | int) -> int:
         if isinstance(column, int):
             return column
-        if not self.has(column):
-            cure = choose_among(column, self.columns)
+        (heading,) = declared_names([column], self.columns)
+        if heading is None:
+            cure = choose_among(column, filter(None, self.columns))
             raise CaseError([self.problem(None, column, "the column is missing", cure)])
-        return [name.lower() for name in self.columns].index(column.lower())
+        if self.columns.count(heading) > 1:
+            raise CaseError([self.problem(None, column, "the column appears twice", "Keep one.")])
+        return self.columns.index(heading)
 
 
 def read_foreign(path: Path, heading: Callable[[str], object] | None = None) -> ForeignTable:
     """The table in a file. `heading`, given a cell's text in lower case, tells the header.
 
-    The header is the last row above the data that has such a cell; without one, the first row as
-    wide as the data.
+    The header is the last row above the data that has such a cell; without one, the row with
+    the most words among those as wide as the data.
     """
     sheet = read_sheet(path)
-    filled = [n for n, row in enumerate(sheet.cells, 1) if not all(map(is_blank, row))]
-    if not filled:
+    for warning in sheet.warnings:
+        log.warning("%s", warning)
+    grid = _without_units(Grid.under(sheet, _header_row(sheet, heading)))
+    if sheet.separator:
+        # Loggers leave columns unnamed, but a row longer than the header has slipped.
+        named = tuple(name or "unnamed" for name in grid.headings)
+        refuse_if_any(islice(slipped_cells(replace(grid, headings=named)), MOST_PROBLEMS))
+    refuse_if_any(islice(labelled_totals(grid, 0), MOST_PROBLEMS))
+    return ForeignTable(grid)
+
+
+def _header_row(sheet: Sheet, heading: Callable[[str], object] | None) -> int:
+    first = islice(filled_rows(sheet), HEADER_SEARCH)
+    rows = {n: [as_text(cell) for cell in sheet.cells[n - 1] if not is_blank(cell)] for n in first}
+    if not rows:
         raise CaseError([Problem(sheet.label, "the file is empty", "Check the path.")])
-    names = {n: [as_text(cell) for cell in sheet.cells[n - 1]] for n in filled[:200]}
-    width = sum(not is_blank(cell) for cell in sheet.cells[filled[-1] - 1])
-    wide = [n for n, row in names.items() if sum(map(bool, row)) >= width] or filled
-    told = [n for n in wide if heading and any(heading(c.lower()) for c in names.get(n, ()))]
-    header = told[-1] if told else wide[0]
-    below = [n for n in filled if n > header]
-    return ForeignTable(sheet, sheet.cells[: header - 1], tuple(names[header]), below)
+    width = median_low(len(row) for row in list(rows.values())[len(rows) // 2 :])
+    wide = [number for number, row in rows.items() if len(row) >= width]
+    told = [n for n in wide if heading and any(heading(text.lower()) for text in rows[n])]
+    if told:
+        return max(told, key=lambda n: (_share_of_words(rows[n]) > 0.5, n))
+    return max(wide, key=lambda number: _share_of_words(rows[number]))
+
+
+def _without_units(grid: Grid) -> Grid:
+    """Loggers write up to two more lines of words between the header and the first figures."""
+    has_figures = [any(as_text(c).lstrip("+-.")[:1].isdigit() for c in r) for r in grid.rows[:3]]
+    first = has_figures.index(True) if any(has_figures) else 0
+    return replace(grid, numbers=grid.numbers[first:], rows=grid.rows[first:])
+
+
+def _share_of_words(texts: list[str]) -> float:
+    return sum(not parse(text).values for text in texts) / len(texts)

@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import PurePath
 from typing import Any, TypeVar
 
 from genplan.errors import Problem, nearest
 from genplan.tables.declare import CaseFormat, Record, TableFormat
 from genplan.tables.findings import Findings
-from genplan.tables.rows import Rows, read_rows
+from genplan.tables.header import declared_names
+from genplan.tables.limits import MOST_PROBLEMS
+from genplan.tables.notation import Notation
+from genplan.tables.rows import Rows, grid_of, numeric_positions, read_rows
 from genplan.tables.settings import read_settings
-from genplan.tables.source import Sheet, Source
+from genplan.tables.source import Entry, Sheet, Source
 
 R = TypeVar("R", bound=Record)
+_SAMPLE_ROWS = 300
 
 
 class _AlreadyRefusedError(Exception):
@@ -41,16 +47,15 @@ class Inputs:
         return rows
 
     def setting_problem(self, key: str, what: str, cure: str) -> Problem:
-        entry = self.source.entries.get(key)
-        file, row = (entry.file, entry.row) if entry else (self.source.settings_label, None)
-        return Problem(file, f"{key}: {what}", cure, row)
+        entry = self.source.entries.get(key, Entry(None, self.source.settings_label))
+        return entry.problem(f"{key}: {what}", cure)
 
     def findings_of(self, checks: Iterable[Check]) -> list[Problem]:
         """Run each check as far as the tables that it reads are sound."""
         problems: list[Problem] = []
         for check in checks:
             with suppress(_AlreadyRefusedError):
-                problems.extend(check(self))
+                problems.extend(islice(check(self), 3 * MOST_PROBLEMS))
         return problems
 
 
@@ -58,15 +63,29 @@ Check = Callable[[Inputs], Iterable[Problem]]
 
 
 def read_inputs(source: Source, case_format: CaseFormat, found: Findings) -> Inputs:
+    found.warnings += source.warnings
     settings = read_settings(case_format.settings, source.entries, source.settings_label, found)
-    misnamed = _judge_other_files(source, case_format, found)
+    sheets = _sheets_by_table(source, case_format, found)
+    notations = _notations(sheets, case_format)
     tables: dict[str, Rows[Any] | None] = {}
     # A table with extra columns waits for the tables that name them.
     for table in sorted(case_format.tables, key=lambda table: table.extra is not None):
-        extra = _extra_names(table, tables)
-        is_misnamed = table.name in misnamed
-        tables[table.name] = None if is_misnamed else _read_table(source, table, extra, found)
+        known_problems = len(found.problems)
+        rows: Rows[Any] = Rows(source.label_of(table.name))
+        sheet = sheets.get(table.name)
+        if isinstance(sheet, Sheet):
+            elsewhere = notations.get(sheet.separator)
+            rows = read_rows(sheet, table, found, _extra_names(table, tables), elsewhere)
+        elif sheet or table.required:
+            found.refuse(sheet or _missing(table, rows.label))
+        tables[table.name] = rows if len(found.problems) == known_problems else None
     return Inputs(source, settings, tables)
+
+
+def _missing(table: TableFormat[Record], label: str) -> Problem:
+    needed = ", ".join(name for name, column in table.columns.items() if column.required)
+    cure = f"Add it, with at least the columns {needed}."
+    return Problem(label, "a required table is missing", cure)
 
 
 def _extra_names(table: TableFormat[Record], read: Mapping[str, Rows[Any] | None]) -> list[str]:
@@ -75,36 +94,40 @@ def _extra_names(table: TableFormat[Record], read: Mapping[str, Rows[Any] | None
     return [name for name in dict.fromkeys(names) if name and name not in table.columns]
 
 
-def _read_table(
-    source: Source, table: TableFormat[R], extra: list[str], found: Findings
-) -> Rows[R] | None:
-    label = source.table_label.replace("{}", table.name)
-    sheet = source.sheets.get(table.name)
-    known_problems = len(found.problems)
-    rows: Rows[R] = Rows(label)
-    if isinstance(sheet, Sheet):
-        rows = read_rows(sheet, table, found, extra)
-    elif isinstance(sheet, Problem):
-        found.refuse(sheet)
-    elif table.required:
-        needed = ", ".join(name for name, column in table.columns.items() if column.required)
-        cure = f"Add it, with at least the columns {needed}."
-        found.refuse(Problem(label, "a required table is missing", cure))
-    return rows if len(found.problems) == known_problems else None
-
-
-def _judge_other_files(source: Source, case_format: CaseFormat, found: Findings) -> set[str]:
-    """Refuse near misses of the absent tables, whose names are returned; warn of the rest."""
+def _sheets_by_table(
+    source: Source, case_format: CaseFormat, found: Findings
+) -> dict[str, Sheet | Problem]:
+    """A near miss of an absent table stands for it, as a problem. Other files are warned of."""
     names = [table.name for table in case_format.tables]
-    absent = [name for name in names if name not in source.sheets]
-    others = {source.table_label.replace("{}", n): n for n in source.sheets if n not in names}
-    others |= {file: PurePath(file).stem for file in source.other_files}
-    misnamed = set()
-    for label, name in others.items():
-        if match := nearest(name, absent, cutoff=0.8):
-            misnamed.add(match)
-            cure = f"Did you mean '{PurePath(source.table_label.replace('{}', match)).name}'?"
-            found.refuse(Problem(label, "unknown table", cure))
+    sheets: dict[str, Sheet | Problem] = {}
+    others = {file: PurePath(file).stem for file in source.other_files}
+    for written, name in zip(source.sheets, declared_names(source.sheets, names), strict=True):
+        sheet = source.sheets[written]
+        label = sheet.label if isinstance(sheet, Sheet) else sheet.file
+        if name is None:
+            others[label] = written
+        elif sheets.setdefault(name, sheet) is not sheet:
+            sheets[name] = Problem(label, f"the table {name} is given twice", "Keep one.")
+    for label, written in others.items():
+        if match := nearest(written, [name for name in names if name not in sheets], cutoff=0.8):
+            meant = match + source.table_label.rpartition("{}")[2]
+            sheets[match] = Problem(label, "unknown table", f"Did you mean '{meant}'?")
         else:
             found.warn(Problem(label, "not a table of this study, so it is not read"))
-    return misnamed
+    return sheets
+
+
+def _notations(sheets: Mapping[str, Sheet | Problem], case: CaseFormat) -> dict[str, Notation]:
+    """For each separator, the decimal mark that the tables which have it agree on.
+
+    A table of one column has no separator, and may have been saved with any of the others.
+    """
+    shown: defaultdict[str, dict[str | None, Notation]] = defaultdict(dict)
+    for table in case.tables:
+        sheet = sheets.get(table.name)
+        if isinstance(sheet, Sheet):
+            grid = grid_of(replace(sheet, cells=sheet.cells[:_SAMPLE_ROWS]), table)
+            notation = grid and grid.notation(numeric_positions(grid, table.columns))
+            if notation and notation.witness:
+                shown[sheet.separator][notation.mark] = shown[""][notation.mark] = notation
+    return {kind: marks.popitem()[1] for kind, marks in shown.items() if len(marks) == 1}

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any, Generic
 
 from genplan.errors import Problem, choose_among
-from genplan.tables.cells import CellError, as_text, is_blank, read_cell
+from genplan.tables import stray
+from genplan.tables.ambiguity import settle_notation
+from genplan.tables.cells import CellError
+from genplan.tables.columns import faults_of, read_column
 from genplan.tables.declare import Column, R_co, Record, TableFormat
 from genplan.tables.findings import Findings
-from genplan.tables.header import locate_columns
-from genplan.tables.source import Sheet
+from genplan.tables.grid import Grid
+from genplan.tables.header import declared_names, find_header, locate_columns
+from genplan.tables.limits import MOST_PROBLEMS
+from genplan.tables.notation import Notation
+from genplan.tables.source import Sheet, column_letters
+from genplan.tables.text import excerpt
 
 
 @dataclass(frozen=True)
@@ -20,6 +28,8 @@ class Rows(Generic[R_co]):
 
     label: str
     records: tuple[R_co, ...] = ()
+    # In a workbook, the letters of each column.
+    letters: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     def __iter__(self) -> Iterator[R_co]:
         return iter(self.records)
@@ -29,91 +39,117 @@ class Rows(Generic[R_co]):
 
     def problem(self, record: Record | None, column: str | None, what: str, cure: str) -> Problem:
         """A problem in one cell; or in the whole column or table, where None is given."""
-        return Problem(self.label, what, cure, record.row_number if record else None, column)
+        row = record.row_number if record else None
+        letters = self.letters.get(column or "")
+        cell = f"{letters}{row}" if row and letters else None
+        return Problem(self.label, what, cure, row, column, cell)
 
     def unknown(self, column: str, known: Collection[Any], what: str) -> Iterator[Problem]:
         """A problem for each value in `column` that is not `what`: one of `known`."""
-        allowed = set(known)
-        for record in self:
-            value = getattr(record, column)
-            if value is not None and value not in allowed:
-                cure = choose_among(str(value), map(str, known))
-                yield self.problem(record, column, f"'{value}' is not {what}", cure)
+        allowed = {None, *known}
+        strangers = (record for record in self if getattr(record, column) not in allowed)
+        for record in islice(strangers, MOST_PROBLEMS):
+            value = str(getattr(record, column))
+            cure = choose_among(value, map(str, known))
+            yield self.problem(record, column, f"{excerpt(value)} is not {what}", cure)
+
+
+def grid_of(sheet: Sheet, table: TableFormat[Record], extra: Collection[str] = ()) -> Grid | None:
+    """The sheet from the table's header down; None if it is blank."""
+    header_row = find_header(sheet, [*table.columns, *extra])
+    return None if header_row is None else Grid.under(sheet, header_row)
+
+
+def numeric_positions(grid: Grid, columns: Mapping[str, Column]) -> list[int]:
+    names = enumerate(declared_names(grid.headings, columns))
+    return [at for at, name in names if name and columns[name].kind in (int, float)]
 
 
 def read_rows(
-    sheet: Sheet, table: TableFormat[R_co], found: Findings, extra: Collection[str] = ()
+    sheet: Sheet,
+    table: TableFormat[R_co],
+    found: Findings,
+    extra: Collection[str] = (),
+    elsewhere: Notation | None = None,
 ) -> Rows[R_co]:
     """The sound rows of a sheet; what is wrong with the others goes to `found`.
 
-    `extra` are the names that the table's extra columns may have.
+    `extra` are the names that the table's extra columns may have, and `elsewhere` is the notation
+    of the case's other tables.
     """
-    filled = [(n, row) for n, row in enumerate(sheet.cells, 1) if not all(map(is_blank, row))]
-    if len(filled) < 2 and table.required and not table.may_be_empty:
+    found.warnings += sheet.warnings
+    grid = grid_of(sheet, table, extra)
+    if not (grid and grid.rows) and table.required and not table.may_be_empty:
         cure = f"Fill it in: {table.meaning}."
         found.refuse(Problem(sheet.label, "the table has no rows", cure))
-    if not filled:
+    if grid is None:
         return Rows(sheet.label)
-    (header_row, header), *body = filled
-    own = [name for name in map(as_text, header) if name in extra]
-    columns = table.columns | {name: table.extra.column(name) for name in own if table.extra}
-    positions = locate_columns(sheet.label, header_row, header, columns, found)
-    named = {position for position, name in enumerate(header) if not is_blank(name)}
-    read = []
-    for number, cells in body:
-        _refuse_stray_cells(sheet.label, number, cells, named, found)
-        read.append((number, _read_values(sheet.label, number, cells, columns, positions, found)))
-    _refuse_repeats(sheet.label, table, read, found)
-    whole = [(n, values) for n, values in read if len(values) == len(columns)]
-    if table.extra:
-        for _, values in whole:
-            values[table.extra.field] = {name: values.pop(name) for name in own}
-    return Rows(sheet.label, tuple(table.record(row_number=n, **values) for n, values in whole))
+    own = [n for n in declared_names(grid.headings, [*table.columns, *extra]) if n in extra]
+    columns = table.columns | {n: table.extra.column(n) for n in own if n and table.extra}
+    positions = locate_columns(grid, columns, found)
+    notation, warnings = settle_notation(grid, numeric_positions(grid, columns), elsewhere)
+    found.warnings += warnings
+    values = {n: read_column(grid.cells(at), columns[n], notation) for n, at in positions.items()}
+    faults = _faults(grid, table, columns, positions, values)
+    found.problems += faults
+    if any(column.required and name not in positions for name, column in columns.items()):
+        return Rows(sheet.label)
+    letters = {name: column_letters(at) for name, at in positions.items() if sheet.in_workbook}
+    return Rows(sheet.label, _records(grid, table, values, bool(faults)), letters)
 
 
-def _read_values(
-    label: str,
-    number: int,
-    cells: Sequence[object],
-    columns: dict[str, Column],
-    positions: dict[str, int],
-    found: Findings,
-) -> dict[str, Any]:
-    values = {}
-    for name, column in columns.items():
-        position = positions.get(name)
-        if position is None and column.required:
-            continue  # Said once, of the header.
-        cell = cells[position] if position is not None and position < len(cells) else None
-        try:
-            values[name] = read_cell(cell, column)
-        except CellError as error:
-            found.refuse(Problem(label, error.message, error.cure, number, name))
-    return values
+def _faults(
+    grid: Grid,
+    table: TableFormat[Record],
+    columns: Mapping[str, Column],
+    positions: Mapping[str, int],
+    values: Mapping[str, Sequence[Any]],
+) -> list[Problem]:
+    """What is wrong with the rows, from the top down. Of a row of totals, only that is said."""
+    totals = stray.totals(grid, positions, values, table.key)[:MOST_PROBLEMS]
+    others = [
+        *stray.records_above(grid, columns, positions),
+        *islice(stray.slipped_cells(grid), MOST_PROBLEMS),
+        *(each for n, at in positions.items() for each in faults_of(grid, at, values[n], n)),
+        *islice(_repeats(grid, table, positions, values), MOST_PROBLEMS),
+    ]
+    rows_of_totals = {total.row for total in totals}
+    problems = totals + [problem for problem in others if problem.row not in rows_of_totals]
+    return sorted(problems, key=lambda problem: problem.row or 0)
 
 
-def _refuse_stray_cells(
-    label: str, number: int, cells: Sequence[object], named: set[int], found: Findings
-) -> None:
-    """A value under no heading most often means that a comma has shifted the row."""
-    for position, cell in enumerate(cells):
-        if position not in named and not is_blank(cell):
-            message = f"'{as_text(cell)}' stands under no heading"
-            cure = "Name the column, or look for a comma inside a number or a name."
-            found.refuse(Problem(label, message, cure, number, str(position + 1)))
-            return
-
-
-def _refuse_repeats(
-    label: str, table: TableFormat[Record], read: list[tuple[int, dict[str, Any]]], found: Findings
-) -> None:
+def _repeats(
+    grid: Grid,
+    table: TableFormat[Record],
+    positions: Mapping[str, int],
+    values: Mapping[str, Sequence[Any]],
+) -> Iterator[Problem]:
+    given = [name for name in table.key if name in values]
+    if not given or any(table.columns[n].required for n in table.key if n not in given):
+        return
     first_rows: dict[tuple[Any, ...], int] = {}
-    for number, values in read:
-        if not table.key or any(name not in values for name in table.key):
-            continue
-        key = tuple(values[name] for name in table.key)
-        if (first := first_rows.setdefault(key, number)) != number:
-            shown = ", ".join(f"'{part}'" for part in key if part is not None)
+    for number, key in zip(
+        grid.numbers, zip(*map(values.__getitem__, given), strict=True), strict=True
+    ):
+        first = first_rows.setdefault(key, number)
+        if first != number and not any(isinstance(part, CellError) for part in key):
+            shown = ", ".join(excerpt(str(part)) for part in key if part is not None)
             cure = f"Change the {' or '.join(table.key)}, or remove one of the rows."
-            message = f"{shown} is repeated from row {first}"
-            found.refuse(Problem(label, message, cure, number, table.key[-1]))
+            what = f"{shown or 'the blank'} is repeated from row {first}"
+            yield grid.problem(number, positions[given[-1]], what, cure, given[-1])
+
+
+def _records(
+    grid: Grid, table: TableFormat[R_co], values: Mapping[str, Sequence[Any]], has_faults: bool
+) -> tuple[R_co, ...]:
+    fields: dict[str, Sequence[Any]] = {n: v for n, v in values.items() if n in table.columns}
+    if table.extra:
+        extra = {name: each for name, each in values.items() if name not in table.columns}
+        fields[table.extra.field] = [
+            {name: each[index] for name, each in extra.items()} for index in range(len(grid.rows))
+        ]
+    names = ("row_number", *fields)
+    rows: Iterator[tuple[Any, ...]] = zip(grid.numbers, *fields.values(), strict=True)
+    if has_faults:
+        rows = (row for row in rows if CellError not in map(type, row))
+    return tuple(table.record(**dict(zip(names, row, strict=True))) for row in rows)

@@ -1,0 +1,1 @@
+"""Excel workbooks. These modules, and their libraries, are imported only when one is met."""

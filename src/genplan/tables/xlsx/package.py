@@ -1,0 +1,87 @@
+"""A look inside a workbook's zip file, for what calamine does not tell.
+
+calamine gives a formula's error as a blank, which would pass for a default, and it sets memory
+aside for the whole rectangle that a sheet's cells span, however few they are.
+"""
+
+from __future__ import annotations
+
+import html
+import io
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from xml.etree import ElementTree
+
+from genplan.tables import limits
+from genplan.tables.source import Uncomputed
+
+_WORKBOOK, _LINKS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
+_FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]+)(\d+)["'][^<>]*+(?<!/)>""")
+_SPECIAL = re.compile(rb"""<(?:\w+:)?f[\s/>]|\st=["']e["']""")
+_CELL = re.compile(rb"<(?:\w+:)?c(\s[^<>]*+)(?<!/)>(.{0,20000}?)</(?:\w+:)?c>", re.DOTALL)
+_VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^<>]*)?>([^<]+)")
+
+
+@dataclass(frozen=True)
+class Survey:
+    """The rectangle from A1 that holds a sheet's cells, and its faults by (row, position)."""
+
+    area: int
+    faults: dict[tuple[int, int], object]
+
+
+class Package:
+    def __init__(self, data: bytes, label: str) -> None:
+        self._zip = zipfile.ZipFile(io.BytesIO(data))
+        limits.UNPACKED_BYTES.enforce(sum(part.file_size for part in self._zip.infolist()), label)
+        if damaged := self._zip.testzip():
+            raise zipfile.BadZipFile(damaged)
+        workbook = self._zip.read(_WORKBOOK)
+        # Programs that cannot calculate store 0 for each formula, and leave this request.
+        self._is_uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', workbook))
+        self.sheets = dict(self._sheet_parts(workbook))
+        limits.SHEETS.enforce(len(self.sheets), label)
+
+    def survey(self, sheet: str) -> Survey:
+        xml = self._zip.read(self.sheets[sheet])
+        letters, height = set(), 0
+        for cell in _FILLED_CELL.finditer(xml):
+            letters.add(cell[1])
+            height = max(height, int(cell[2]))
+        width = max(map(_position, letters), default=-1) + 1
+        return Survey(height * width, dict(self._faults(xml)) if _SPECIAL.search(xml) else {})
+
+    def _sheet_parts(self, workbook: bytes) -> Iterator[tuple[str, str]]:
+        links = {link.get("Id"): link for link in ElementTree.fromstring(self._zip.read(_LINKS))}
+        for sheet in ElementTree.fromstring(workbook).iterfind("{*}sheets/{*}sheet"):
+            link = links[next(value for key, value in sheet.items() if key.endswith("}id"))]
+            if link.attrib["Type"].endswith("/worksheet"):
+                part = posixpath.normpath(posixpath.join("/xl", link.attrib["Target"]))
+                yield sheet.attrib["name"], part.lstrip("/")
+
+    def _faults(self, xml: bytes) -> Iterator[tuple[tuple[int, int], object]]:
+        for cell in _CELL.finditer(xml):
+            if _SPECIAL.search(cell[0]) and (fault := self._fault(cell[1], cell[2])):
+                place = _FILLED_CELL.search(cell[0])
+                if place is None:
+                    raise ValueError(f"a cell without an address holds {fault}")
+                yield (int(place[2]), _position(place[1])), fault
+
+    def _fault(self, attributes: bytes, content: bytes) -> object:
+        kind = re.search(rb"""\st=["'](\w+)""", attributes)
+        value = stored[1] if (stored := _VALUE.search(content)) else b""
+        if kind and kind[1] == b"e":
+            return html.unescape(value.decode()) if value.startswith(b"#") else "#VALUE!"
+        if kind and kind[1] in (b"str", b"inlineStr"):
+            return None
+        return Uncomputed() if not value or (value == b"0" and self._is_uncalculated) else None
+
+
+def _position(letters: bytes) -> int:
+    number = 0
+    for letter in letters[:8].upper():
+        number = 26 * number + letter - ord("A") + 1
+    return number - 1
