@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -19,8 +19,6 @@ from genplan.tables.output import write_files
 from genplan.tables.table import Table, csv_file
 from genplan.tables.versions import RESULT_FORMAT as RESULT_FORMAT
 
-# Past this a workbook is slow to write and to open, so the longest tables stay in CSV alone.
-_MOST_WORKBOOK_CELLS = 2_000_000
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 
 
@@ -92,9 +90,11 @@ class Result:
 
     def files(self, report: bool = True) -> dict[str, bytes]:
         """The result folder's files, by name."""
+        from genplan.tables.xlsx.results import results_workbook
+
         tables = {**self.tables} if self.plan is None else {"plan": self.plan, **self.tables}
         files = {f"{name}.csv": csv_file(table) for name, table in tables.items()}
-        files["result.xlsx"] = _workbook(self.to_dict(), tables)
+        files["result.xlsx"] = results_workbook(self.to_dict(), tables)
         if report:
             from genplan.presenting import report_of
             from genplan.report.page import render
@@ -117,37 +117,6 @@ class Result:
             listings += [*self.case.definition.summary(self.case.model, self.tables), *totals(self)]
         remarks = [verdict(self)[0], *map(str, self.violations), *self.alerts]
         return summary_html(f"{self.case.name} ({self.study})", remarks, listings)
-
-
-def _workbook(content: dict[str, Any], tables: Mapping[str, Table]) -> bytes:
-    """What result.json holds, a row for each figure; then the tables, the plan first."""
-    from genplan.tables.xlsx.results import MOST_ROWS, results_workbook
-
-    violations = content.pop("violations")
-    settings = Table.of(("key", "value"), _flat("", content.pop("settings")))
-    summary = list(_flat("", content))
-    sheets = {"violations": Table.of_dicts(violations[:MOST_ROWS])} if violations else {}
-    room = _MOST_WORKBOOK_CELLS
-    for name in sorted(tables, key=lambda name: (name != "plan", len(tables[name]))):
-        room -= len(tables[name]) * len(tables[name].columns)
-        if len(tables[name]) <= MOST_ROWS and (room >= 0 or name == "plan"):
-            sheets[name] = tables[name]
-        else:
-            summary.append((f"sheet {name}", f"too long for this workbook: see {name}.csv"))
-    in_order = {name: sheets[name] for name in ("violations", *tables) if name in sheets}
-    first = {"result": Table.of(("key", "value"), summary)}
-    return results_workbook({**first, **in_order, "settings": settings})
-
-
-def _flat(key: str, value: Any) -> Iterator[tuple[str, Any]]:
-    if isinstance(value, dict):
-        for name, each in value.items():
-            yield from _flat(f"{key}.{name}" if key else name, each)
-    elif isinstance(value, list):
-        for each in value:
-            yield from _flat(key, each)
-    else:
-        yield key, value
 
 
 def file_names(case: Case, report: bool = True) -> list[str]:

@@ -153,7 +153,7 @@ def test_init_overwrites_no_workbook(cli, tmp_path):
 
 
 def test_a_table_too_long_for_the_workbook_is_named_there(tmp_path, monkeypatch):
-    monkeypatch.setattr("genplan.result._MOST_WORKBOOK_CELLS", 10)
+    monkeypatch.setattr("genplan.tables.xlsx.results.MOST_CELLS", 10)
     genplan.check("park-15", [{"year": 2, "name": "oil", "count": 1}]).save(tmp_path, report=False)
     book = openpyxl.load_workbook(tmp_path / "result.xlsx")
     assert "plan" in book

@@ -8,9 +8,8 @@
     raise CaseError([table.problem(3, "PMax MW", "it is negative", "Write 0 or more.")])
 
 The file's code page, separator and decimal mark are found as for a case's own tables, and lines
-of metadata above the header, and of units below it, are passed over. A column is named by its
-heading, in any case, or by its position.
-Every fault raises a `CaseError` that names the file, the row and the column.
+of metadata above the header are passed over. A column is named by its heading, in any case, or by
+its position. Every fault raises a `CaseError` that names the file, the row and the column.
 
 For a file that is not a table, `genplan.tables.files` has `read_text` and `read_json`.
 """
@@ -39,24 +38,12 @@ from genplan.tables.stray import labelled_totals, slipped_cells
 
 @dataclass(frozen=True)
 class ForeignTable:
-    _grid: Grid
+    """`above` are the rows before the header; `row_numbers` are those of the rows below it."""
 
-    @property
-    def sheet(self) -> Sheet:
-        return self._grid.sheet
-
-    @property
-    def above(self) -> Sequence[Sequence[object]]:
-        """The rows before the header."""
-        return self.sheet.cells[: self._grid.header_row - 1]
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        return self._grid.headings
-
-    @property
-    def row_numbers(self) -> Sequence[int]:
-        return self._grid.numbers
+    sheet: Sheet
+    above: Sequence[Sequence[object]]
+    columns: tuple[str, ...]
+    row_numbers: Sequence[int]
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -98,6 +85,11 @@ class ForeignTable:
         return Problem(self.sheet.label, what, cure, row, name)
 
     @cached_property
+    def _grid(self) -> Grid:
+        rows = [self.sheet.cells[number - 1] for number in self.row_numbers]
+        return Grid(self.sheet, len(self.above) + 1, self.columns, self.row_numbers, rows)
+
+    @cached_property
     def _notation(self) -> Notation:
         return self._grid.notation(range(len(self.columns)))
 
@@ -122,13 +114,13 @@ def read_foreign(path: Path, heading: Callable[[str], object] | None = None) -> 
     sheet = read_sheet(path)
     for warning in sheet.warnings:
         log.warning("%s", warning)
-    grid = _without_units(Grid.under(sheet, _header_row(sheet, heading)))
+    grid = Grid.under(sheet, _header_row(sheet, heading))
     if sheet.separator:
         # Loggers leave columns unnamed, but a row longer than the header has slipped.
         named = tuple(name or "unnamed" for name in grid.headings)
         refuse_if_any(islice(slipped_cells(replace(grid, headings=named)), MOST_PROBLEMS))
     refuse_if_any(islice(labelled_totals(grid, 0), MOST_PROBLEMS))
-    return ForeignTable(grid)
+    return ForeignTable(sheet, sheet.cells[: grid.header_row - 1], grid.headings, grid.numbers)
 
 
 def _header_row(sheet: Sheet, heading: Callable[[str], object] | None) -> int:
@@ -142,13 +134,6 @@ def _header_row(sheet: Sheet, heading: Callable[[str], object] | None) -> int:
     if told:
         return max(told, key=lambda n: (_share_of_words(rows[n]) > 0.5, n))
     return max(wide, key=lambda number: _share_of_words(rows[number]))
-
-
-def _without_units(grid: Grid) -> Grid:
-    """Loggers write up to two more lines of words between the header and the first figures."""
-    has_figures = [any(as_text(c).lstrip("+-.")[:1].isdigit() for c in r) for r in grid.rows[:3]]
-    first = has_figures.index(True) if any(has_figures) else 0
-    return replace(grid, numbers=grid.numbers[first:], rows=grid.rows[first:])
 
 
 def _share_of_words(texts: list[str]) -> float:

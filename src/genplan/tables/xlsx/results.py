@@ -1,105 +1,56 @@
-"""Tables of results as the sheets of one workbook.
-
-xlsxwriter makes the workbook, with its headings, widths and formats. The rows are then set into
-its XML directly, which is several times as fast and keeps all 17 digits. Every text is written as
-a string, so none can be a formula.
-"""
+"""What result.xlsx holds: the figures of result.json, one a row, and then the tables."""
 
 from __future__ import annotations
 
-import io
-import math
-import re
-import zipfile
-from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
-from html import escape
-from typing import IO, Any
+from collections.abc import Iterator, Mapping
+from typing import Any
 
-import xlsxwriter
-
-from genplan.tables.source import column_letters
 from genplan.tables.table import Table
-from genplan.tables.xlsx.style import HEADING, width_for
+from genplan.tables.xlsx.sheets import MOST_ROWS, workbook_of
 
-# Excel's own limits.
-MOST_ROWS, _LONGEST_TEXT = 1_048_575, 32_767
-_NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
-_ROWS_AT_ONCE = 5000
-
-
-def results_workbook(tables: Mapping[str, Table]) -> bytes:
-    """A sheet for each table, none of which may be longer than `MOST_ROWS`."""
-    parts = {f"xl/worksheets/sheet{n}.xml": table for n, table in enumerate(tables.values(), 1)}
-    content = io.BytesIO()
-    with (
-        zipfile.ZipFile(_headings_only(tables)) as frame,
-        zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book,
-    ):
-        for name in frame.namelist():
-            with book.open(name, "w") as part:
-                if name in parts:
-                    _write_sheet(part, frame.read(name), parts[name])
-                else:
-                    part.write(frame.read(name))
-    return content.getvalue()
+# Past this a workbook is slow to write and to open, so the longest tables stay in CSV alone.
+MOST_CELLS = 2_000_000
+_PAIRS = ("key", "value")
 
 
-def _headings_only(tables: Mapping[str, Table]) -> io.BytesIO:
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        heading = book.add_format(HEADING)
-        for name, table in tables.items():
-            sheet = book.add_worksheet(name[:31])
-            sheet.freeze_panes(1, 0)
-            sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-            for position, column in enumerate(table.columns):
-                sample = [row[position] for row in table.rows[:200]]
-                shown = [f"{v:.9g}" if isinstance(v, float) else v for v in sample]
-                sheet.set_column(position, position, width_for([column, *shown]))
-                sheet.write_string(0, position, column, heading)
-    return content
+def results_workbook(content: Mapping[str, Any], tables: Mapping[str, Table]) -> bytes:
+    """`content` is that of result.json. What a table holds too is not repeated from it."""
+    if content.get("violations"):
+        tables = {"violations": Table.of_dicts(content["violations"]), **tables}
+    figures = {key: each for key, each in content.items() if key not in ("settings", *tables)}
+    left_out = _too_long(tables)
+    notes = [(f"sheet {name}", f"too long for this workbook: {_home(name)}") for name in left_out]
+    return workbook_of(
+        {
+            "result": Table.of(_PAIRS, [*_flat("", figures), *notes]),
+            **{name: table for name, table in tables.items() if name not in left_out},
+            "settings": Table.of(_PAIRS, _flat("", content.get("settings", {}))),
+        }
+    )
 
 
-def _write_sheet(part: IO[bytes], xml: bytes, table: Table) -> None:
-    if table.columns:
-        extent = f'<dimension ref="A1:{column_letters(len(table.columns) - 1)}{len(table) + 1}"'
-        head, end, tail = xml.partition(b"</sheetData>")
-        part.write(re.sub(rb'<dimension ref="[^"]*"', extent.encode(), head))
-        for start in range(0, len(table), _ROWS_AT_ONCE):
-            part.write(
-                "".join(_rows(table.rows[start : start + _ROWS_AT_ONCE], start + 2)).encode()
-            )
-        xml = end + tail
-    part.write(xml)
+def _too_long(tables: Mapping[str, Table]) -> list[str]:
+    """The plan has first call on the room, and then the shortest tables."""
+    room, left_out = MOST_CELLS, []
+    for name in sorted(tables, key=lambda name: (name != "plan", len(tables[name]))):
+        cells = len(tables[name]) * len(tables[name].columns)
+        if len(tables[name]) > MOST_ROWS or (cells > room and name != "plan"):
+            left_out.append(name)
+        else:
+            room -= cells
+    return left_out
 
 
-def _rows(rows: Sequence[Sequence[Any]], first_number: int) -> Iterator[str]:
-    numbers = list(map(str, range(first_number, first_number + len(rows))))
-    columns = [
-        _cells(column_letters(position), numbers, values)
-        for position, values in enumerate(zip(*rows, strict=True))
-    ]
-    starts = [f'<row r="{number}">' for number in numbers]
-    return map("".join, zip(starts, *columns, ["</row>"] * len(rows), strict=True))
+def _home(name: str) -> str:
+    return "see result.json" if name == "violations" else f"see {name}.csv"
 
 
-def _cells(letters: str, numbers: list[str], values: Sequence[Any]) -> list[str]:
-    cells = zip(numbers, values, strict=True)
-    if set(map(type, values)) <= {int, float} and math.isfinite(sum(values)):
-        return [f'<c r="{letters}{number}"><v>{value!r}</v></c>' for number, value in cells]
-    return [f'<c r="{letters}{number}"{_content(value)}' for number, value in cells]
-
-
-def _content(value: object) -> str:
-    if value is None or (isinstance(value, float) and not math.isfinite(value)):
-        return "/>"
-    if isinstance(value, bool):
-        return f' t="b"><v>{value:d}</v></c>'
-    return f"><v>{value}</v></c>" if isinstance(value, int | float) else _string(str(value))
-
-
-@lru_cache(maxsize=4096)
-def _string(text: str) -> str:
-    coded = _NOT_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", text[:_LONGEST_TEXT])
-    return f' t="inlineStr"><is><t xml:space="preserve">{escape(coded, False)}</t></is></c>'
+def _flat(key: str, value: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, Mapping):
+        for name, each in value.items():
+            yield from _flat(f"{key}.{name}" if key else name, each)
+    elif isinstance(value, list):
+        for each in value:
+            yield from _flat(key, each)
+    else:
+        yield key, value
