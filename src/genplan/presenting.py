@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from genplan.cases import Case
 from genplan.report.charts import Trace, axes, line
 from genplan.report.colours import PALETTE
 from genplan.report.content import Chart, Listing, Page, Section, Tone, pairs
@@ -39,11 +40,14 @@ def _verdict_of_a_check(result: Result) -> tuple[str, Tone]:
     return "Feasible: the plan keeps every limit.", "good"
 
 
+def objective_heading(case: Case) -> str:
+    return heading(case.definition.objective_name(case.model))
+
+
 def headline(result: Result) -> list[tuple[str, str]]:
     figures = []
     if result.objective is not None:
-        name = result.case.definition.objective_name(result.case.model)
-        figures.append((heading(name), amount(result.objective)))
+        figures.append((objective_heading(result.case), amount(result.objective)))
     if result.bound is not None:
         figures.append(("Proven bound", amount(result.bound)))
     if result.gap is not None:
@@ -61,8 +65,8 @@ def totals(result: Result) -> Iterator[Listing]:
             (heading(part), amount(value, result.objective))
             for part, value in result.breakdown.items()
         ]
-        name = result.case.definition.objective_name(result.case.model)
-        yield Listing(f"{heading(name)} by part", (), [*parts, ("Total", amount(result.objective))])
+        title = f"{objective_heading(result.case)} by part"
+        yield Listing(title, (), [*parts, ("Total", amount(result.objective))])
     if result.indicators:
         yield pairs("Key figures", result.indicators)
 
@@ -81,7 +85,9 @@ def report_of(result: Result) -> Page:
         sections.append(
             Section("Totals", list(totals(result)), "Money is in the case's own currency.")
         )
-    sections.append(Section("About this case", [_settings(result.settings)], result.case.source))
+    sections.append(
+        Section("About this case", [settings_listing(result.settings)], result.case.source)
+    )
     sentence, tone = verdict(result)
     alerts = [*result.alerts, *(f"Warning: {warning}" for warning in result.warnings)]
     return Page(
@@ -91,13 +97,12 @@ def report_of(result: Result) -> Page:
 
 def _convergence(result: Result) -> Section:
     table = result.tables["convergence"]
-    name = heading(result.case.definition.objective_name(result.case.model))
     curve = steps(result.method, table.column("evaluations"), table.column("objective"), PALETTE[0])
     note = (
         "The best feasible plan so far, as the search priced it. To see it against the proven "
         "optimum, use genplan compare with exact among the methods."
     )
-    layout = axes("Evaluations", name, categories=False)
+    layout = axes("Evaluations", objective_heading(result.case), categories=False)
     return Section("The search", [Chart("Convergence", [curve], layout, note)])
 
 
@@ -107,7 +112,7 @@ def steps(name: str, x: Sequence[float], y: Sequence[float | None], colour: str)
     return {**trace, "line": {**trace["line"], "shape": "hv"}}
 
 
-def _settings(settings: Mapping[str, object]) -> Listing:
+def settings_listing(settings: Mapping[str, object]) -> Listing:
     """As they would be typed, so that the run can be repeated from the page."""
     options = settings.get("options")
     flat = {**settings, **(options if isinstance(options, Mapping) else {}), "options": None}

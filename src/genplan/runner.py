@@ -12,7 +12,7 @@ from genplan.control import Control, Progress, available_cores, catching_interru
 from genplan.plans import read_plan
 from genplan.result import Result, Status
 from genplan.search.plain import PlainProblem
-from genplan.solvers import MethodLike, solver_for
+from genplan.solvers import MethodLike, sign_of, solver_for
 from genplan.solvers import list_methods as list_methods
 from genplan.studies.study import Evaluation, Solution
 from genplan.tables.declare import Record, column
@@ -31,6 +31,18 @@ class Limits(Record):
     seed: int = column("seed of all random choices", at_least=0)
     evaluations: int | None = column("most plans that a search evaluates", default=None, at_least=1)
     threads: int | None = column("most cores to use", default=None, at_least=1, at_most=1024)
+
+
+def limits_of(
+    label: str,
+    gap: float,
+    time_limit: float,
+    seed: int,
+    evaluations: int | None,
+    threads: int | None,
+) -> Limits:
+    asked = {"gap": gap, "time_limit": time_limit, "seed": seed, "evaluations": evaluations}
+    return settings_from(Limits, {**asked, "threads": threads}, label)
 
 
 class Interrupted(KeyboardInterrupt):
@@ -60,8 +72,7 @@ def run(
     Raises `CaseError` for bad input, and `Interrupted`, which carries a result, on Ctrl-C.
     """
     case = load(case)
-    asked = {"gap": gap, "time_limit": time_limit, "seed": seed, "evaluations": evaluations}
-    limits = settings_from(Limits, {**asked, "threads": threads}, "run")
+    limits = limits_of("run", gap, time_limit, seed, evaluations, threads)
     solver = solver_for(case, method, options)
     limits = replace(limits, evaluations=limits.evaluations or solver.default_evaluations)
     control = _control(limits, progress)
@@ -132,8 +143,7 @@ def _judge(case: Case, solution: Solution[Any], control: Control) -> Result:
 def _credible_bound(case: Case, objective: float, bound: float | None) -> float | None:
     if bound is None:
         return None
-    sign = 1 if case.definition.sense(case.model) == "min" else -1
-    room = sign * (objective - bound)
+    room = sign_of(case) * (objective - bound)
     if room < -_SOLVER_TOLERANCE * max(abs(objective), 1):
         return None
     return objective if room <= _ROUNDING * max(abs(objective), 1) else float(bound)

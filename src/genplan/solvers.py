@@ -39,8 +39,7 @@ class Solver:
     def searcher(self, control: Control) -> Searcher:
         budget = control.evaluations or self.default_evaluations
         assert self.metaheuristic and budget
-        sign = 1 if self.case.definition.sense(self.case.model) == "min" else -1
-        return Searcher(self.metaheuristic, self.options, budget, control, sign)
+        return Searcher(self.metaheuristic, self.options, budget, control, sign_of(self.case))
 
     def solve(self, control: Control) -> Solution[Any]:
         study, model = self.case.definition, self.case.model
@@ -50,6 +49,11 @@ class Solver:
         solution = study.search(model, self.options, searcher)
         tables = {"convergence": searcher.convergence(), **solution.tables}
         return replace(solution, evaluations=searcher.evaluations, tables=tables)
+
+
+def sign_of(case: Case) -> int:
+    """The factor that turns the case's objective into a cost, and back."""
+    return 1 if case.definition.sense(case.model) == "min" else -1
 
 
 def solver_for(case: Case, method: MethodLike, options: Mapping[str, object] | None) -> Solver:

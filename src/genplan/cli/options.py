@@ -24,6 +24,14 @@ TimeLimit = Annotated[
 Seed = Annotated[int, typer.Option(help="Seed of all random choices.")]
 Evaluations = Annotated[int | None, typer.Option(help="Most plans that a metaheuristic evaluates.")]
 Threads = Annotated[int | None, typer.Option(help="Most cores to use.  [default: all]")]
+FirstSeed = Annotated[int, typer.Option(help="The first seed; further runs count up from it.")]
+ThreadsOfARun = Annotated[int | None, typer.Option(help="Most cores for each run.  [default: 1]")]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="Runs at a time here.  [default: one a core]")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this dask scheduler.")
+]
 Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Override a setting of the case."),
@@ -52,6 +60,18 @@ def key_values(flag: str, given: list[str] | None) -> dict[str, str]:
         if not key.strip() or not sign
     )
     return {key.strip(): value.strip().strip("\"'") for key, _, value in parts}
+
+
+def distinct_key_values(flag: str, given: list[str] | None) -> dict[str, str]:
+    """Like `key_values`, for a flag whose second mention of a key would be lost in silence."""
+    values = key_values(flag, given)
+    keys = [text.partition("=")[0].strip() for text in given or []]
+    refuse_if_any(
+        Problem(flag, f"'{key}' is given twice", "Give each key once.")
+        for key in values
+        if keys.count(key) > 1
+    )
+    return values
 
 
 def load_case(name: str, settings: list[str] | None) -> Case:

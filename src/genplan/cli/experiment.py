@@ -1,0 +1,43 @@
+"""What compare, sweep and tune share: the progress bar, the summary or JSON, and the exit code."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+import typer
+
+from genplan.cli.progress import progress_bar
+from genplan.cli.terminal import INTERRUPTED, NO_PLAN, SUCCESS, say, show, tell
+
+if TYPE_CHECKING:
+    from genplan.experiments.experiment import Experiment
+
+
+def conduct(
+    start: Callable[..., Experiment], out: Path | None, no_report: bool, as_json: bool
+) -> NoReturn:
+    from genplan.cli.summary import say_where
+    from genplan.runner import Interrupted
+
+    try:
+        with progress_bar() as progress:
+            experiment = start(out=out, report=not no_report, progress=progress)
+    except Interrupted as stop:
+        experiment = stop.result
+    if as_json:
+        print(experiment.to_json(), end="")
+    else:
+        for listing in experiment.listings():
+            show(listing)
+        say()
+        say(experiment.verdict()[0], "bold")
+        say_where(out, not no_report)
+    for alert in experiment.alerts:
+        tell(f"warning: {alert}")
+    if experiment.interrupted and out:
+        tell("Repeat the command to do the runs that are missing.")
+    raise typer.Exit(
+        INTERRUPTED if experiment.interrupted else SUCCESS if experiment.feasible else NO_PLAN
+    )
