@@ -32,7 +32,7 @@ class ClusterPool:
             log.warning("The scheduler has no worker yet. Waiting for `dask worker %s`.", address)
 
     def finish(self, jobs: Sequence[Job]) -> Iterator[tuple[int, str]]:
-        import cloudpickle
+        import cloudpickle  # type: ignore[import-untyped]
         from distributed import KilledWorker, as_completed
 
         # As bytes, a job is opaque to dask, and is unpacked only after the version is checked.

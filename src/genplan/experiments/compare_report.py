@@ -76,9 +76,9 @@ def _parts_on(
     if rows := [row for row in comparison.ranks if row["case"] == case]:
         cells = [(row["method"], f"{row['mean_rank']:.1f}", *_test(row["p_value"])) for row in rows]
         note = (
-            f"Kruskal-Wallis test that all are alike: p = {rows[0]['kruskal_p_value']:.2g}. Each is "
-            "then held against the first by Mann-Whitney with Holm's correction, at 5 %. "
-            "Infeasible runs rank last. Five seeds can seldom show a difference."
+            f"Kruskal-Wallis test that all are alike: p = {rows[0]['kruskal_p_value']:.2g}. Each "
+            "is then held against the first by Mann-Whitney with Holm's correction, at 5 %. "
+            "Infeasible runs rank last. Few seeds can show only large differences."
         )
         yield Listing("Rank test", ("Method", "Mean rank", "p", "Finding"), cells, (0, 3), note)
 

@@ -25,7 +25,7 @@ class Factor:
 
     def value(self, coded: float) -> float:
         value = (self.low * (1 - coded) + self.high * (1 + coded)) / 2
-        return round(value) if self.is_whole else float(f"{value:.12g}")
+        return round(value) if self.is_whole else float(f"{value:.6g}")
 
     def coded(self, value: float) -> float:
         return (2 * value - self.low - self.high) / (self.high - self.low)

@@ -17,7 +17,7 @@ def central_composite(factors: int) -> Floats:
     """The corners, the axial points at distance 1, and the centre several times."""
     corners = list(itertools.product((-1.0, 1.0), repeat=factors))
     axial = [side * axis for axis in np.eye(factors) for side in (-1, 1)]
-    return np.vstack([corners, axial, np.zeros((CENTRE_POINTS, factors))]) + 0.0
+    return np.vstack([corners, axial, np.zeros((CENTRE_POINTS, factors))])
 
 
 def term_names(factors: Sequence[str]) -> list[str]:
@@ -27,7 +27,9 @@ def term_names(factors: Sequence[str]) -> list[str]:
 
 def terms(points: Floats) -> Floats:
     first, second = np.triu_indices(points.shape[1], 1)
-    return np.c_[np.ones(len(points)), points, points**2, points[:, first] * points[:, second]]
+    return np.column_stack(
+        [np.ones(len(points)), points, points**2, points[:, first] * points[:, second]]
+    )
 
 
 @dataclass(frozen=True, eq=False)

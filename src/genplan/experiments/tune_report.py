@@ -34,6 +34,7 @@ def listings(tuning: Tuning) -> list[Listing]:
             label,
             *(amount(trial[key], trial["mean"]) for key in ("best", "mean", "std", "worst")),
             f"{trial['feasible_runs']} of {len(trial['seeds'])}",
+            f"{trial['evaluations']:,}",
         )
         for label, trial in {"Tuned": confirmation, "Default": confirmation["default"]}.items()
     ]
@@ -43,7 +44,7 @@ def listings(tuning: Tuning) -> list[Listing]:
         Listing(title, ("Parameter", "Low", "High", "Default", "Tuned"), ranges),
         Listing(
             f"{objective_heading(tuning.case)} on fresh seeds; {predicted}",
-            ("Parameters", "Best", "Mean", "Std", "Worst", "Feasible"),
+            ("Parameters", "Best", "Mean", "Std", "Worst", "Feasible", "Evaluations"),
             trials,
         ),
     ]

@@ -78,6 +78,7 @@ class Tuning(Experiment):
         runs = [row for row in self.confirming_runs if row["parameters"] == parameters]
         objectives = [row["objective"] for row in runs]
         figures = spread(objectives, sign_of(self.case))
+        figures["evaluations"] = max((row["evaluations_used"] for row in runs), default=0)
         return {"seeds": [row["seed"] for row in runs], "objectives": objectives, **figures}
 
     def _content(self) -> dict[str, Any]:
@@ -96,8 +97,10 @@ class Tuning(Experiment):
     def _finding(self) -> str:
         if self.best is None:
             return "Too few runs were feasible to fit a surface. Allow more evaluations."
+        chosen = {"evaluations": self.settings["evaluations"], **self.settings["options"]}
         flags = (
-            f"--evaluations {value}" if key == "evaluations" else f"--option {key}={value:.6g}"
-            for key, value in self.best.items()
+            f"--evaluations {value}" if key == "evaluations" else f"--option {key}={value}"
+            for key, value in {**chosen, **self.best}.items()
+            if value is not None
         )
         return f"The fitted surface is best at: --method {self.method} {' '.join(flags)}"
