@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from genplan.control import Control
 from genplan.studies.scheduling.case import TOLERANCE_MW, SchedulingCase, Span
 from genplan.studies.scheduling.rules import megawatts
 from genplan.studies.study import Violation
@@ -13,10 +14,12 @@ from genplan.studies.study import Violation
 # Sums of many narrow ranges can be exponentially many. Past this number the narrowest gaps are
 # closed, so a demand that is called unreachable still is.
 _MOST_SPANS = 256
+# So many different states of maintenance are looked at even when the time is up.
+_FLEETS_WITHOUT_TIME = 60
 
 
-def impossible_periods(case: SchedulingCase) -> list[Violation]:
-    """A cause for each period that surely has no plan."""
+def impossible_periods(case: SchedulingCase, control: Control) -> list[Violation]:
+    """A cause for each period that surely has no plan, as far as there is time to look."""
 
     @lru_cache(maxsize=1024)
     def reach(tops: bytes) -> list[Span]:
@@ -24,6 +27,8 @@ def impossible_periods(case: SchedulingCase) -> list[Violation]:
 
     causes = []
     for period, name in enumerate(case.periods):
+        if control.stopped and reach.cache_info().misses >= _FLEETS_WITHOUT_TIME:
+            break
         totals = reach(case.top_mw[period].tobytes())
         if cause := _demand_cause(case, period, totals) or _reserve_cause(case, period, totals):
             causes.append(Violation(cause[0], f"period {name}", cause[1]))

@@ -30,21 +30,19 @@ def summary(case: SchedulingCase, tables: Tables) -> list[Listing]:
 
 
 def figures(case: SchedulingCase, tables: Tables) -> list[Section]:
-    output_mw, timeline = _by_period_and_plant(case, tables, "output_mw"), _Timeline(case)
+    curves = cost_curve_charts(case, tables["dispatch"])
     if len(case.periods) == 1:
-        dispatch = [_loading_bars(case, tables), _dispatch_listing(tables)]
-        sections = [Section("Dispatch", [*dispatch, _period_listing(case, tables)])]
-    else:
-        charts = [_output_chart(case, timeline, output_mw), _loading_map(case, timeline, output_mw)]
-        listings = [_period_listing(case, tables), _plants(tables)]
-        sections = [
-            Section("Output", charts, timeline.note),
-            Section(
-                "Reserve and wind", _reserve_and_wind_charts(case, timeline, tables["periods"])
-            ),
-            Section("Costs", [_cost_chart(timeline, tables["costs"]), *listings]),
-        ]
-    return [*sections, cost_curve_charts(case, tables["dispatch"])]
+        listings = _dispatch_listing(tables), _period_listing(case, tables)
+        return [Section("Dispatch", [_loading_bars(case, tables), *listings]), curves]
+    output_mw, timeline = _by_period_and_plant(case, tables, "output_mw"), _Timeline(case)
+    output = _output_chart(case, timeline, output_mw), _loading_map(case, timeline, output_mw)
+    return [
+        Section("Output", output, timeline.note),
+        Section("Reserve and wind", _reserve_and_wind_charts(case, timeline, tables["periods"])),
+        Section("Costs", [_cost_chart(timeline, tables["costs"])]),
+        curves,
+        Section("Periods and plants", [_period_listing(case, tables), _plants(tables)]),
+    ]
 
 
 class _Timeline:
@@ -173,7 +171,8 @@ def _period_listing(case: SchedulingCase, tables: Tables) -> Listing:
         note = f"The first {_MOST_ROWS} of {len(periods):,}; periods.csv has them all."
         periods = Table(periods.columns, periods.rows[:_MOST_ROWS])
     wind = ["wind_mw", "spilled_wind_mw"] * bool(case.farms)
-    columns = ["period", "demand_mw", "units_on", *wind, "reserve_mw", "cost"]
+    reserve = ["reserve_mw"] + ["needed_reserve_mw"] * (len(periods) == 1)
+    columns = ["period", "demand_mw", "units_on", *wind, *reserve, "cost"]
     return listing("Periods", periods, columns, note)
 
 

@@ -61,7 +61,7 @@ class Scheduling(Study[SchedulingCase, Dispatch]):
     ) -> Solution[Dispatch]:
         from genplan.studies.scheduling.encoding import period_encodings
 
-        if causes := impossible_periods(case):
+        if causes := impossible_periods(case, searcher.control):
             return Solution(None, causes=causes)
         parts = period_encodings(case, searcher.control)
         found = zip(parts, searcher.minimise_each(parts), strict=True)

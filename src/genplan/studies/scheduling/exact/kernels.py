@@ -18,10 +18,13 @@ from genplan.studies.scheduling.curves import Record, Records
 # little and too much output; their balanced mix; the mixes with too little and too much reserve.
 TRIAL, BELOW, ABOVE, MIX, SHORT, SPARE = range(6)
 POINT_ROWS = 6
+# As the top of a range, this leaves the unit no choice but to be off.
+NO_OUTPUT = -1.0
 # How closely a price search meets its maximum, as a share of the cost.
 _ENERGY_PRECISION = 1e-13
 _RESERVE_PRECISION = 1e-12
 _MOST_STEPS = 100
+# Counted in nodes.
 _DIVE_EVERY, _DIVE_LENGTH = 256, 32
 # Nodes of this priority or less are taken last in, first out.
 _URGENT = -1e200
@@ -303,7 +306,7 @@ def _choose_branch(
             continue
         zone = _zone_around(point.mw, plant, stretches)
         if point.on < 1:
-            fault, halves = (2, min(point.on, 1 - point.on) * plant.top), (-1.0, plant.low)
+            fault, halves = (2, min(point.on, 1 - point.on) * plant.top), (NO_OUTPUT, plant.low)
         elif zone >= 0:
             halves = stretches[zone].high, stretches[zone + 1].low
             fault = 1, min(point.mw - halves[0], halves[1] - point.mw)
@@ -320,36 +323,35 @@ def _choose_branch(
 def _trimmed_end(
     plant: Record, stretches: Records, price: float, limit: float, upwards: bool
 ) -> float:
-    """From one end of the range, the output before which cost less revenue is above `limit`.
+    """Walk in from one end of the range while cost less revenue is surely above `limit`.
 
     Between stretches the cost is concave, so it lies above the chord.
     """
-    mw, cost = (plant.low, plant.low_cost) if upwards else (plant.high, plant.high_cost)
-    last_mw, last_excess = mw, cost - price * mw - limit
-    if last_excess <= 0:
-        return float(last_mw)
-    for step in range(plant.end_open - plant.first_open + 1):
-        if step == plant.end_open - plant.first_open:
-            mw, cost = (plant.high, plant.high_cost) if upwards else (plant.low, plant.low_cost)
-            if cost - price * mw > limit:
-                break
-            return _crossing(last_mw, last_excess, mw, cost - price * mw - limit)
+    low = plant.low, plant.low_cost - price * plant.low - limit
+    high = plant.high, plant.high_cost - price * plant.high - limit
+    passed, end = (low, high) if upwards else (high, low)
+    if passed[1] <= 0:
+        return float(passed[0])
+    for step in range(plant.end_open - plant.first_open):
         stretch = stretches[plant.first_open + step if upwards else plant.end_open - 1 - step]
         low = stretch.low, stretch.low_cost - price * stretch.low - limit
         high = stretch.high, stretch.high_cost - price * stretch.high - limit
         near, far = (low, high) if upwards else (high, low)
         if near[1] <= 0:
-            return _crossing(last_mw, last_excess, near[0], near[1])
+            return _crossing(passed, near)
         mw, cost = _best_in(stretch, plant, price)
         if cost - price * mw <= limit:
             return float(near[0])
-        last_mw, last_excess = far
-    return math.inf if upwards else -1.0
+        passed = far
+    if end[1] <= 0:
+        return _crossing(passed, end)
+    return math.inf if upwards else NO_OUTPUT
 
 
 @kernel
-def _crossing(mw: float, excess: float, other_mw: float, other_excess: float) -> float:
-    return other_mw + (mw - other_mw) * other_excess / (other_excess - excess)
+def _crossing(above: tuple[float, float], below: tuple[float, float]) -> float:
+    """The output at which the chord between two points (MW, excess over a limit) meets zero."""
+    return below[0] + (above[0] - below[0]) * below[1] / (below[1] - above[1])
 
 
 @kernel
@@ -368,7 +370,7 @@ def _trim(search: Record, plants: Records, stretches: Records, point: Record, bo
         low = max(plant.low, _trimmed_end(plant, stretches, price, limit, True))
         high = min(plant.high, _trimmed_end(plant, stretches, price, limit, False))
         if low > high:
-            own.high = -1.0
+            own.high = NO_OUTPUT
             continue
         zone = _zone_around(low, plant, stretches)
         own.low = stretches[zone + 1].low if zone >= 0 else low
@@ -387,7 +389,7 @@ def _order_twins(plants: Records, twins: Records, box: Records, cut: int) -> Non
             if pair.cheaper and not two.may_stop:
                 one.may_stop = False
             if pair.cheaper and one.low > one.high:
-                two.high = -1.0
+                two.high = NO_OUTPUT
             if pair.flatter and not two.may_stop:
                 one.low = max(one.low, two.low)
             if pair.flatter and (pair.cheaper or not one.may_stop):
@@ -483,6 +485,7 @@ def begin(
     searches: Records, plants: Records, stretches: Records, queue: Records, boxes: Records
 ) -> None:
     """Queue the root of a period whose figures and tops are set."""
+    # No plan costs as much as the ceiling, so a node whose bound reaches it has none.
     search, ceiling = searches[0], 1.0
     search.waiting, search.nodes, search.floor = 0, 0, math.inf
     search.energy_price, search.reserve_price = plants[len(plants) // 2].linear, 0.0
@@ -493,7 +496,7 @@ def begin(
         own.low, own.high = plant.min_mw, stretches[zone].high if zone >= 0 else plant.top
         own.may_stop = not (usable and (plant.is_farm or plant.must_run))
         if not usable:
-            own.high = -1.0
+            own.high = NO_OUTPUT
         _set_range(plant, stretches, own.low, own.high)
         slope = abs(plant.linear) + plant.quadratic * plant.top + abs(plant.om)
         ceiling += 2 * (abs(plant.no_load) + slope * plant.top + plant.valve)
@@ -526,9 +529,8 @@ def advance(
         if bound < _cutoff(search):
             search.nodes += 1
             possible = _enter(search, plants, stretches, boxes[node.box])
-            bound = max(
-                bound, _relax(search, plants, stretches, kinks, points) if possible else math.inf
-            )
+            relaxed = _relax(search, plants, stretches, kinks, points) if possible else math.inf
+            bound = max(bound, relaxed)
         _dequeue(search, queue)
         branch = (-1, 0.0, 0.0)
         if bound < _cutoff(search):
@@ -536,7 +538,7 @@ def advance(
             branch = _choose_branch(search, plants, stretches, mix)
         cut, top, foot = branch
         if cut >= 0 and bound < _cutoff(search) and search.waiting + 2 <= len(queue):
-            upwards = mix[cut].on >= 0.5 if top < 0 else 2 * mix[cut].mw >= top + foot
+            upwards = mix[cut].on >= 0.5 if top == NO_OUTPUT else 2 * mix[cut].mw >= top + foot
             _trim(search, plants, stretches, points[TRIAL, 0], boxes[queue[search.waiting].box])
             _branch(search, plants, twins, queue, boxes, branch, upwards, bound)
         else:

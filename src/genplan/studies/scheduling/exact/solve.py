@@ -32,7 +32,7 @@ _STEP = "Scheduling the periods"
 
 
 def solve(case: SchedulingCase, control: Control) -> Solution[Dispatch]:
-    if causes := impossible_periods(case):
+    if causes := impossible_periods(case, control):
         return Solution(None, impossible=True, causes=causes)
     year = _Year(case, control)
     year.find_first_plans()
