@@ -13,12 +13,12 @@ from genplan.errors import CaseError, Problem, choose_among, nearest
 from genplan.studies.study import STUDIES, Study, study_named
 from genplan.tables.cells import as_text
 from genplan.tables.declare import Identity, columns_of
-from genplan.tables.doubts import wrong_units
+from genplan.tables.doubts import all_doubts
 from genplan.tables.files import is_workbook
 from genplan.tables.findings import Findings
 from genplan.tables.folder import SETTINGS_FILE, read_folder, settings_file
 from genplan.tables.frames import sheet_of
-from genplan.tables.inputs import Inputs, read_inputs
+from genplan.tables.inputs import read_inputs
 from genplan.tables.output import LEDGER
 from genplan.tables.settings import respelt
 from genplan.tables.source import Entry, Source, entries_of
@@ -123,7 +123,7 @@ def _case_from(origin: Source, overrides: Mapping[str, Entry]) -> Case:
         name=_text_of(entries, "name") or as_text(origin.default_name),
         source=_text_of(entries, "source"),
         settings=inputs.settings(study.case_format.settings).as_dict(),
-        warnings=(*found.warnings, *_doubts(inputs, study)),
+        warnings=(*found.warnings, *all_doubts(inputs, study.case_format, study.doubts)),
         model=study.build(inputs),
         _origin=replace(origin, entries=entries),
         _records={table.name: inputs.rows(table).records for table in study.case_format.tables},
@@ -140,14 +140,3 @@ def _study_of(entry: Entry) -> Study[Any, Any]:
         return study_named(name)
     what = f"unknown study {excerpt(name)}" if name else "the setting 'study' is missing"
     raise CaseError([entry.problem(what, choose_among(name, STUDIES))])
-
-
-def _doubts(inputs: Inputs, study: Study[Any, Any]) -> list[Problem]:
-    """The study's own, and the general ones wherever it has not spoken."""
-
-    def place(doubt: Problem) -> tuple[str, str]:
-        return doubt.file, doubt.column or doubt.message.partition(":")[0]
-
-    own = inputs.findings_of(study.doubts)
-    spoken = set(map(place, own))
-    return own + [d for d in wrong_units(inputs, study.case_format) if place(d) not in spoken]

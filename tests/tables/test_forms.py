@@ -165,3 +165,16 @@ def test_values_in_the_wrong_unit_are_warned_of(example):
     warnings = genplan.load(folder, min_reserve_margin=15).warnings
     assert any("write 0.15" in warning.cure for warning in warnings)
     assert any("kW" in warning.cure and warning.column == "peak_mw" for warning in warnings)
+
+
+def test_a_second_spelling_is_warned_of(example):
+    folder = example("park-15")
+    edit(folder / "units.csv", "oil_2,oil", "oil_2,Oil")
+    (warning,) = genplan.load(folder).warnings
+    assert (warning.row, warning.message) == (3, "'Oil' and 'oil' count as different names")
+
+
+def test_a_file_that_an_export_left_empty_is_refused(example):
+    folder = example("park-15")
+    (folder / "fuels.csv").write_bytes(b"")
+    assert problems_of(folder)[0].message == "the file is empty"

@@ -16,6 +16,7 @@ from genplan.tables.text import clean, excerpt, fold, unguard
 # Excel saves TRUE and FALSE in the language of its menus.
 _YES = ("1", "yes", "y", "true", "wahr", "vrai", "verdadero", "vero", "بله", "آری")
 _NO = ("0", "no", "n", "false", "falsch", "faux", "falso", "خیر", "خير", "نه")
+_NO_VALUE = ("-", "na", "n/a", "nan", "none", "null", "inf", "infinity", "unlimited")
 _FORMULA_ERROR = re.compile(
     r"#[¡¿]?[^\W\d_][\w/ ]*[!?]|#(N/[AD]|NV|Н/Д|YOK)|#{3,}|Err:\d{3}", re.IGNORECASE
 )
@@ -48,6 +49,9 @@ def read_cell(cell: object, column: Column, notation: Notation = _USUAL) -> Any:
         return _text(cell, column)
     if column.kind is bool:
         return _truth(cell)
+    if not column.required and isinstance(cell, str) and cell.strip().lower() in _NO_VALUE:
+        cure = "Write a plain number, or leave the cell blank for its default."
+        raise CellError(f"{excerpt(cell)} is not a number", cure)
     return _within_range(read_number(cell, notation, column.unit), column)
 
 

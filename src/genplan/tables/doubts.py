@@ -1,17 +1,33 @@
-"""Legal values that are almost surely in the wrong unit, whatever the study."""
+"""Legal values that are almost surely slips, whatever the study."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterable, Iterator
+from functools import partial
+from operator import attrgetter
 
 from genplan.errors import Problem
 from genplan.tables.declare import CaseFormat, Column, columns_of
-from genplan.tables.inputs import Inputs
+from genplan.tables.inputs import Check, Inputs
+from genplan.tables.text import excerpt
 
 # No margin, growth or penetration is three times the whole.
 _LARGEST_SHARE = 3
 # More than the peak load of any country.
 _LARGEST_MW = 2_000_000
+
+
+def all_doubts(inputs: Inputs, case_format: CaseFormat, own: Iterable[Check]) -> list[Problem]:
+    """A study's `own` doubts, and the general ones about whatever it has not spoken of."""
+
+    def subject(doubt: Problem) -> tuple[str, str]:
+        return doubt.file, doubt.column or doubt.message.partition(":")[0]
+
+    doubts = inputs.findings_of(own)
+    spoken = set(map(subject, doubts))
+    general = [partial(each, case_format=case_format) for each in (wrong_units, second_spellings)]
+    return doubts + [each for each in inputs.findings_of(general) if subject(each) not in spoken]
 
 
 def wrong_units(inputs: Inputs, case_format: CaseFormat) -> Iterator[Problem]:
@@ -25,9 +41,30 @@ def wrong_units(inputs: Inputs, case_format: CaseFormat) -> Iterator[Problem]:
         for name, column in table.columns.items():
             if not column.is_share and column.unit != "MW":
                 continue
-            largest = max(rows, key=lambda row: getattr(row, name) or 0, default=None)
+            filled = (row for row in rows if getattr(row, name))
+            largest = max(filled, key=attrgetter(name), default=None)
             if largest and (doubt := _doubt(getattr(largest, name), column)):
                 yield rows.problem(largest, name, *doubt)
+
+
+def second_spellings(inputs: Inputs, case_format: CaseFormat) -> Iterator[Problem]:
+    """A plant whose fuel is "Oil" would escape the limits on "oil" without a word."""
+    first: dict[tuple[str, str], str] = {}
+    for table in case_format.tables:
+        rows = inputs.rows(table)
+        for name, column in table.columns.items():
+            if column.kind is not str or (name,) == table.key:
+                continue
+            for text, row in {getattr(row, name): row for row in rows}.items():
+                if text and (other := first.setdefault((name, _likeness(text)), text)) != text:
+                    what = f"{excerpt(text)} and {excerpt(other)} count as different names"
+                    yield rows.problem(row, name, what, "If they are one, spell them alike.")
+
+
+def _likeness(text: str) -> str:
+    """Arabic keyboards and code pages have their own forms of two Persian letters."""
+    plain = unicodedata.normalize("NFKC", text).casefold().replace("ي", "ی").replace("ك", "ک")
+    return " ".join(plain.replace("\u200c", " ").split()).rstrip(".")
 
 
 def _doubt(value: object, column: Column) -> tuple[str, str] | None:

@@ -9,6 +9,7 @@ from genplan.errors import CaseError, Problem
 from genplan.tables import limits
 from genplan.tables.decoding import decode, likeliest_code_page
 from genplan.tables.files import parse_toml, read_bytes, sheet_of_bytes
+from genplan.tables.grid import filled_rows
 from genplan.tables.source import Sheet, Source
 
 SETTINGS_FILE = "case.toml"
@@ -72,6 +73,9 @@ def _sheet_or_problem(content: bytes | Problem, label: str, code_page: str) -> S
     if isinstance(content, Problem):
         return content
     try:
-        return sheet_of_bytes(content, label, code_page)
+        sheet = sheet_of_bytes(content, label, code_page)
     except CaseError as error:
         return error.problems[0]
+    if any(filled_rows(sheet)):
+        return sheet
+    return Problem(label, "the file is empty", "Even a table without rows has its header.")

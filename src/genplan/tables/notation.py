@@ -14,7 +14,7 @@ from genplan.tables.text import clean
 MARKS = {".": "decimal point", ",": "decimal comma", "/": "decimal slash"}
 # Arabic's own separators, spaces and apostrophes can be read in one way only.
 _SIGNS = str.maketrans("−–٬'’،٪", "--   ,%") | str.maketrans(
-    "۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩", "0123456789" * 2
+    "۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩０１２３４５６７８９．", "0123456789" * 3 + "."
 )
 _LONGEST = 400
 
