@@ -13,7 +13,8 @@ from genplan.tables.inputs import Inputs
 
 Problems = Iterator[Problem]
 MAX_PLANTS = 2_000
-MAX_PLAN_ROWS = 2_000_000
+# Every plan must stay small enough for `check` to read it back.
+MAX_PLAN_ROWS = 1_500_000
 MAX_VALVE_POINTS = 200
 MAX_ZONES = 100
 _SPEEDS = ("cut_in_m_per_s", "rated_m_per_s", "cut_out_m_per_s")
