@@ -73,5 +73,14 @@ def test_mica_comes_within_two_per_cent(name):
     assert 1 <= mean / genplan.run(name).bound <= 1.02
 
 
+def test_another_library_gets_all_periods_as_one_problem():
+    problem = genplan.as_problem("wind-10")
+    vector = (problem.lower + problem.upper) / 2
+    assert len(vector) == 12 * (10 + 2 + 10)
+    cost = problem.fitness(vector)
+    judged = genplan.check("wind-10", problem.decode(problem.best))
+    assert (judged.feasible, judged.objective) == (True, pytest.approx(cost))
+
+
 def test_a_search_without_time_still_plans_every_period():
     assert genplan.run("wind-15-weekly", "mica", time_limit=0).feasible

@@ -63,8 +63,9 @@ class _Timeline:
 
     def axes(self, y_title: str) -> dict[str, Any]:
         layout = axes("Period", y_title)
-        layout["xaxis"]["nticks"] = 27
-        return layout | ({"bargap": 0} if len(self.labels) > _MOST_ROWS else {})
+        if len(self.labels) > _MOST_ROWS:
+            layout["xaxis"]["nticks"], layout["bargap"] = 13, 0
+        return layout
 
 
 def _by_period_and_plant(case: SchedulingCase, tables: Tables, column: str) -> Floats:

@@ -25,7 +25,8 @@ _FINEST_GAP = 5e-12
 # it takes a moment, and the answer then agrees with the published optima to the cent.
 _FREE_WORK, _FREE_GAP = 1_000_000, 1e-9
 _FIRST_NODES, _GROWTH = 2_000, 8
-# A stop waits this long for every period's first plan, without which there is no answer at all.
+# A stop waits for every period's first plan, without which there is no answer at all. The wait
+# is counted in CPU time, so that a busy machine gets as far as a quiet one.
 _GRACE_SECONDS = 2.0
 _PERIODS_PER_TASK = 32
 _STEP = "Scheduling the periods"
@@ -66,8 +67,8 @@ def _after_grace(control: Control) -> Callable[[], bool]:
     def stopped() -> bool:
         nonlocal deadline
         if control.stopped:
-            deadline = min(deadline, time.perf_counter() + _GRACE_SECONDS)
-        return time.perf_counter() > deadline
+            deadline = min(deadline, time.process_time() + _GRACE_SECONDS)
+        return time.process_time() > deadline
 
     return stopped
 
