@@ -47,7 +47,7 @@ def _thin_thousands(grid: Grid, positions: Sequence[int], notation: Notation) ->
 def _doubtful(grid: Grid, positions: Sequence[int], marks: str) -> Iterator[tuple[int, int, str]]:
     """The row, position and text of each ambiguous number that has one of these marks."""
     likely = re.compile(rf"[{marks}]\d{{3}}(?!\d)")
-    for position in positions:
+    for position in (position for position in positions if grid.texts(position, marks)):
         for number, cell in zip(grid.numbers, grid.cells(position), strict=True):
             if isinstance(cell, str) and likely.search(cell) and parse(cell).is_doubtful:
                 yield number, position, cell.strip()

@@ -11,9 +11,9 @@ from genplan.tables.cells import LARGEST_NUMBER, CellError, read_cell
 from genplan.tables.declare import Column
 from genplan.tables.grid import Grid
 from genplan.tables.limits import MOST_PROBLEMS
-from genplan.tables.notation import Notation
+from genplan.tables.notation import MARKS, Notation
 
-_PLAIN = re.compile(r"[0-9.eE+-]*")
+_PLAIN = {mark: re.compile(f"[0-9{mark or ''}eE+-]*") for mark in (*MARKS, None)}
 
 
 def read_column(cells: Sequence[object], column: Column, notation: Notation) -> list[Any]:
@@ -24,12 +24,12 @@ def read_column(cells: Sequence[object], column: Column, notation: Notation) -> 
 
 
 def read_each(cells: Sequence[object], read: Callable[[object], Any]) -> list[Any]:
-    """Long columns repeat a few texts, so each is read once. Too many faults end the reading."""
-    known: dict[str, Any] = {}
+    """Long columns repeat a few values, so each is read once. Too many faults end the reading."""
+    known: dict[object, Any] = {}
     values: list[Any] = []
     faults = 0
     for cell in cells:
-        if isinstance(cell, str) and cell in known:
+        if type(cell) in (str, float) and cell in known:
             values.append(known[cell])
             continue
         try:
@@ -38,7 +38,7 @@ def read_each(cells: Sequence[object], read: Callable[[object], Any]) -> list[An
             value, faults = error.with_traceback(None), faults + 1
             if faults > MOST_PROBLEMS:
                 return values + [value] * (len(cells) - len(values))
-        if isinstance(cell, str):
+        if type(cell) in (str, float):
             known[cell] = value
         values.append(value)
     return values
@@ -63,9 +63,10 @@ def _plain_numbers(cells: Sequence[Any], column: Column, notation: Notation) -> 
     """The quick way, for a column with nothing but plain numbers that are all in range."""
     kinds = set(map(type, cells))
     if kinds == {str}:
-        joined = "".join(cells)
-        if not _PLAIN.fullmatch(joined) or (notation.mark != "." and "." in joined):
+        if not _PLAIN[notation.mark].fullmatch("".join(cells)):
             return None
+        if notation.mark == ",":
+            cells = [cell.replace(",", ".") for cell in cells]
     elif not kinds or not kinds <= {int, float}:
         return None
     try:

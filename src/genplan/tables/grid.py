@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 
 from genplan.errors import Problem
 from genplan.tables.cells import as_text, is_blank
@@ -31,14 +32,21 @@ class Grid:
         return cls(sheet, header_row, headings, numbers, [sheet.cells[n - 1] for n in numbers])
 
     def cells(self, position: int) -> list[object]:
-        return [row[position] if position < len(row) else None for row in self.rows]
+        try:
+            return list(map(itemgetter(position), self.rows))
+        except IndexError:
+            return [row[position] if position < len(row) else None for row in self.rows]
 
-    def texts(self, positions: Iterable[int]) -> Iterator[str]:
-        return (cell for at in positions for cell in self.cells(at) if isinstance(cell, str))
+    def texts(self, position: int, holding: str = "") -> list[str]:
+        """The column's texts; none, unless one of the characters `holding` is among them."""
+        texts = [cell for cell in self.cells(position) if isinstance(cell, str)]
+        joined = "".join(texts)
+        return texts if not holding or any(each in joined for each in holding) else []
 
     def notation(self, positions: Iterable[int]) -> Notation:
         """What the numbers in these columns show of the decimal mark."""
-        return notation_of(self.texts(positions), self.sheet.usual_mark)
+        texts = (text for position in positions for text in self.texts(position, ".,،/"))
+        return notation_of(texts, self.sheet.usual_mark)
 
     def problem(self, row: int, position: int, what: str, cure: str, name: str = "") -> Problem:
         heading = self.headings[position] if position < len(self.headings) else ""

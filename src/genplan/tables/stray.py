@@ -80,7 +80,7 @@ def totals(
 
 
 def labelled_totals(grid: Grid, position: int) -> Iterator[Problem]:
-    if labels := {text for text in set(grid.texts([position])) if _TOTAL.fullmatch(clean(text))}:
+    if labels := {text for text in set(grid.texts(position)) if _TOTAL.fullmatch(clean(text))}:
         for number, cell in zip(grid.numbers, grid.cells(position), strict=True):
             if isinstance(cell, str) and cell in labels:
                 yield grid.problem(number, position, *_OF_TOTALS)

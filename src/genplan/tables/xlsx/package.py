@@ -19,7 +19,9 @@ from genplan.tables import limits
 from genplan.tables.source import Uncomputed
 
 _WORKBOOK, _LINKS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels"
-_FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]+)(\d+)["'][^<>]*+(?<!/)>""")
+# The address of a cell that is not empty.
+_LETTERS = re.compile(rb"""r=["']([A-Za-z]++)\d++["'][^<>]*+(?<!/)>""")
+_ROW = re.compile(rb"""r=["'][A-Za-z]++(\d++)["'][^<>]*+(?<!/)>""")
 _SPECIAL = re.compile(rb"""<(?:\w+:)?f[\s/>]|\st=["']e["']""")
 _CELL = re.compile(rb"<(?:\w+:)?c(\s[^<>]*+)(?<!/)>(.{0,20000}?)</(?:\w+:)?c>", re.DOTALL)
 _VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^<>]*)?>([^<]+)")
@@ -47,12 +49,10 @@ class Package:
 
     def survey(self, sheet: str) -> Survey:
         xml = self._zip.read(self.sheets[sheet])
-        letters, height = set(), 0
-        for cell in _FILLED_CELL.finditer(xml):
-            letters.add(cell[1])
-            height = max(height, int(cell[2]))
-        width = max(map(_position, letters), default=-1) + 1
-        return Survey(height * width, dict(self._faults(xml)) if _SPECIAL.search(xml) else {})
+        height = max(map(int, set(_ROW.findall(xml))), default=0)
+        width = max(map(_position, set(_LETTERS.findall(xml))), default=-1) + 1
+        has_special = any(sign in xml for sign in (b"<f", b":f", b'"e"', b"'e'"))
+        return Survey(height * width, dict(self._faults(xml)) if has_special else {})
 
     def _sheet_parts(self, workbook: bytes) -> Iterator[tuple[str, str]]:
         links = {link.get("Id"): link for link in ElementTree.fromstring(self._zip.read(_LINKS))}
@@ -65,10 +65,10 @@ class Package:
     def _faults(self, xml: bytes) -> Iterator[tuple[tuple[int, int], object]]:
         for cell in _CELL.finditer(xml):
             if _SPECIAL.search(cell[0]) and (fault := self._fault(cell[1], cell[2])):
-                place = _FILLED_CELL.search(cell[0])
-                if place is None:
+                letters, row = _LETTERS.search(cell[0]), _ROW.search(cell[0])
+                if not letters or not row:
                     raise ValueError(f"a cell without an address holds {fault}")
-                yield (int(place[2]), _position(place[1])), fault
+                yield (int(row[1]), _position(letters[1])), fault
 
     def _fault(self, attributes: bytes, content: bytes) -> object:
         kind = re.search(rb"""\st=["'](\w+)""", attributes)
