@@ -1,0 +1,1 @@
+"""Which plants to build, refurbish or retire, by region and year."""

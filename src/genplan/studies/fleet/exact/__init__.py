@@ -1,0 +1,1 @@
+"""The default method: Benders decomposition, or one mixed-integer model."""

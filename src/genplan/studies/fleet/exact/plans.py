@@ -1,0 +1,87 @@
+"""Good plans for the master: rounded from its relaxations, annealed, and priced in truth."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from genplan.arrays import Floats, Ints
+from genplan.studies.fleet.case import NONE
+from genplan.studies.fleet.exact.anneal import DRAWS, Walk, anneal
+from genplan.studies.fleet.exact.master import Master
+from genplan.studies.fleet.exact.parts import Basis
+from genplan.studies.fleet.families import no_works, without_vain_closures
+
+_CUTS_A_YEAR = 32
+_MOVES_PER_FAMILY_YEAR = 12
+# Moves x years, so that one walk takes well under a second.
+_MOST_WORK = 1_000_000
+# The first temperature of a walk, in the master's units, is drawn from this range.
+_TEMPERATURES = (0.03, 0.25)
+_COOLING = 0.04
+
+
+class Plans:
+    """Keeps the best plan, and for each year the cuts that describe the plans met lately."""
+
+    def __init__(self, master: Master) -> None:
+        self.master = master
+        self.best, self.cost, self.priced = no_works(master.families), math.inf, 0
+        self._cuts: list[dict[int, None]] = [{} for _ in master.years]
+
+    def remember(self, t: int, number: int) -> None:
+        cuts = self._cuts[t]
+        cuts.pop(number, None)
+        cuts[number] = None
+        if len(cuts) > _CUTS_A_YEAR:
+            del cuts[next(iter(cuts))]
+
+    def offer(self, choices: Ints) -> float:
+        """Price a plan within the budgets, and keep it if it is the best."""
+        choices = without_vain_closures(self.master.families, choices)
+        cost, numbers = self.master.price(choices)
+        self.priced += 1
+        for t, number in enumerate(numbers.tolist()):
+            self.remember(t, number)
+        if cost < self.cost:
+            self.best, self.cost = choices, cost
+        return cost
+
+    def rounded(self, basis: Basis) -> Ints:
+        """The heaviest choice of each family that the budgets can still pay for."""
+        families = self.master.families
+        choices, left, settled = no_works(families), families.budget.copy(), set()
+        for f, project, switch, end in basis.variables[np.argsort(-basis.values)].tolist():
+            if f < 0 or f in settled:
+                continue
+            if project != NONE:
+                year, outlay = families.paid_in[project, switch], families.outlay[project, switch]
+                if outlay > left[year]:
+                    continue
+                left[year] -= outlay
+            choices[f] = project, switch, end
+            settled.add(f)
+        return choices
+
+    def annealed(self, start: Ints, rng: np.random.Generator) -> tuple[float, Ints]:
+        """A plan near `start`, and a lower estimate of its cost. It changes nothing."""
+        horizon = len(self._cuts)
+        moves = int(min(_MOVES_PER_FAMILY_YEAR * len(start) * horizon, _MOST_WORK / horizon))
+        hottest = math.exp(rng.uniform(*np.log(_TEMPERATURES)))
+        profit, cuts = self._landscape()
+        walk = Walk(start.copy(), profit, cuts, np.zeros(horizon), np.zeros((3, horizon + 1)))
+        families, unit = self.master.families, self.master.unit
+        temperatures = unit * hottest * np.geomspace(1, _COOLING, moves)
+        return anneal(families, walk, rng.random((moves, DRAWS)), temperatures) / unit, walk.choices
+
+    def _landscape(self) -> tuple[Floats, Floats]:
+        case, depth = self.master.case, 1 + max(map(len, self._cuts))
+        profit = np.zeros((len(case.plants) + 1, depth, case.horizon))
+        cuts, price = np.zeros((depth, case.horizon)), case.reserve_penalty_per_mw * case.discount
+        profit[:-1, 0], cuts[0] = np.outer(case.firm_mw, price), case.wanted_firm_mw * price
+        for t, numbers in enumerate(self._cuts):
+            rows = self.master.pool.rows(np.array(list(numbers), dtype=np.int64))
+            in_money, places = self.master.unit / rows.lever, slice(1, 1 + len(numbers))
+            profit[:, places, t], cuts[places, t] = rows.weights.T * in_money, rows.least * in_money
+        return profit, cuts

@@ -1,0 +1,74 @@
+"""The fleet study, as the rest of genplan sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from genplan.control import Control
+from genplan.studies.fleet.case import FleetCase, build_case
+from genplan.studies.fleet.checks import CHECKS
+from genplan.studies.fleet.doubts import DOUBTS
+from genplan.studies.fleet.format import CASE_FORMAT, PLAN, Service
+from genplan.studies.fleet.options import ExactOptions, SearchOptions
+from genplan.studies.fleet.results import RESULT_TABLES
+from genplan.studies.study import Evaluation, Solution, Study
+from genplan.tables.inputs import Inputs
+from genplan.tables.table import Table
+
+if TYPE_CHECKING:
+    from genplan.report.content import Listing, Section
+    from genplan.search.encoding import Encoding
+    from genplan.search.searcher import Searcher
+
+
+class Fleet(Study[FleetCase, Service]):
+    name = "fleet"
+    question = "Which plants to build, refurbish or retire, by region and year?"
+    case_format = CASE_FORMAT
+    plan_format = PLAN
+    result_tables = RESULT_TABLES
+    checks = CHECKS
+    doubts = DOUBTS
+    exact_options = ExactOptions
+    search_options = SearchOptions
+
+    def build(self, inputs: Inputs) -> FleetCase:
+        return build_case(inputs)
+
+    def evaluate(self, case: FleetCase, plan: Sequence[Service]) -> Evaluation:
+        from genplan.studies.fleet.evaluate import evaluate
+
+        return evaluate(case, plan)
+
+    def exact(self, case: FleetCase, options: ExactOptions, control: Control) -> Solution[Service]:
+        if options.formulation == "monolith":
+            from genplan.studies.fleet.exact.monolith import solve_monolith
+
+            return solve_monolith(case, control)
+        from genplan.studies.fleet.exact.benders import solve_benders
+
+        return solve_benders(case, control)
+
+    def encoding(
+        self, case: FleetCase, options: SearchOptions, searcher: Searcher
+    ) -> Encoding[Service]:
+        from genplan.studies.fleet.encoding import FleetEncoding
+
+        return FleetEncoding(case, options, searcher)
+
+    def objective_name(self, case: FleetCase) -> str:
+        return "present_cost"
+
+    def summary(self, case: FleetCase, tables: Mapping[str, Table]) -> Sequence[Listing]:
+        from genplan.studies.fleet.figures import summary
+
+        return summary(case, tables)
+
+    def figures(self, case: FleetCase, tables: Mapping[str, Table]) -> Sequence[Section]:
+        from genplan.studies.fleet.figures import figures
+
+        return figures(case, tables)
+
+
+STUDY = Fleet()
