@@ -1,0 +1,1 @@
+"""Where on a feeder to connect generators, and how large."""

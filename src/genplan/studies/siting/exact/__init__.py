@@ -1,0 +1,1 @@
+"""The default method of the siting study: a good plan first, then the proof."""

@@ -1,0 +1,14 @@
+"""The siting study's own options for the metaheuristics."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from genplan.tables.declare import Record, column
+
+
+class SearchOptions(Record):
+    front_pruning: Literal["satisfaction", "hypervolume"] = column(
+        "which points a full archive keeps: the paper's most satisfying, or the most widely spread",
+        default="satisfaction",
+    )

@@ -1,0 +1,71 @@
+"""The siting study, as the rest of genplan sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from genplan.control import Control
+from genplan.studies.siting.case import GOALS, SitingCase, build_case
+from genplan.studies.siting.checks import CHECKS
+from genplan.studies.siting.doubts import DOUBTS
+from genplan.studies.siting.evaluate import evaluate
+from genplan.studies.siting.format import CASE_FORMAT, PLAN, Generator
+from genplan.studies.siting.options import SearchOptions
+from genplan.studies.siting.results import RESULT_TABLES
+from genplan.studies.study import Evaluation, Solution, Study
+from genplan.tables.inputs import Inputs
+from genplan.tables.table import Table
+
+if TYPE_CHECKING:
+    from genplan.report.content import Listing, Section
+    from genplan.search.searcher import Searcher
+    from genplan.studies.siting.encoding import SitingEncoding
+
+
+class Siting(Study[SitingCase, Generator]):
+    name = "siting"
+    question = "Where on a feeder to put generators, and how large?"
+    case_format = CASE_FORMAT
+    plan_format = PLAN
+    result_tables = RESULT_TABLES
+    checks = CHECKS
+    doubts = DOUBTS
+    search_options = SearchOptions
+
+    def build(self, inputs: Inputs) -> SitingCase:
+        return build_case(inputs)
+
+    def evaluate(self, case: SitingCase, plan: Sequence[Generator]) -> Evaluation:
+        return evaluate(case, plan)
+
+    def exact(self, case: SitingCase, options: Any, control: Control) -> Solution[Generator]:
+        from genplan.studies.siting.exact.solve import solve
+
+        return solve(case, control)
+
+    def encoding(self, case: SitingCase, options: Any, searcher: Searcher) -> SitingEncoding:
+        from genplan.studies.siting.encoding import SitingEncoding
+
+        return SitingEncoding(case, options, searcher.control)
+
+    def search(self, case: SitingCase, options: Any, searcher: Searcher) -> Solution[Generator]:
+        encoding = self.encoding(case, options, searcher)
+        best = searcher.minimise(encoding).vector
+        return Solution(encoding.decode(best), tables=encoding.front_tables(best))
+
+    def objective_name(self, case: SitingCase) -> str:
+        return "dissatisfaction" if case.has_several_goals else GOALS[case.weights.argmax()]
+
+    def summary(self, case: SitingCase, tables: Mapping[str, Table]) -> Sequence[Listing]:
+        from genplan.studies.siting.figures import summary
+
+        return summary(case, tables)
+
+    def figures(self, case: SitingCase, tables: Mapping[str, Table]) -> Sequence[Section]:
+        from genplan.studies.siting.figures import figures
+
+        return figures(case, tables)
+
+
+STUDY = Siting()
