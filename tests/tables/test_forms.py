@@ -178,3 +178,16 @@ def test_a_file_that_an_export_left_empty_is_refused(example):
     folder = example("park-15")
     (folder / "fuels.csv").write_bytes(b"")
     assert problems_of(folder)[0].message == "the file is empty"
+
+
+def test_a_row_that_a_comma_has_shifted_into_a_blank_is_warned_of(example):
+    _, warnings = peaks(example("park-15"), "year,peak_mw,max_lolp", "2,7000,", "4,9,000,")
+    assert any(warning.row == 3 and "comma" in warning.cure for warning in warnings)
+
+
+@pytest.mark.parametrize("season", ["all year", "total"])
+def test_a_sum_by_chance_is_no_row_of_totals(example, season):
+    folder = example("park-15")
+    points = [(season, *point) for point in ((0, 1), (0.4, 0.8), (0.6, 0.7), (1, 0.5))]
+    write_rows(folder / "load_curve.csv", [("season", "duration_share", "peak_share"), *points])
+    assert len(genplan.load(folder).tables["load_curve"]) == 4

@@ -6,6 +6,7 @@ import json
 import re
 import stat
 import tomllib
+from collections import Counter
 from itertools import accumulate
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from genplan.tables import limits
 from genplan.tables.decoding import decode
 from genplan.tables.delimited import sheet_of_text
 from genplan.tables.source import Entry, Sheet
+from genplan.tables.text import excerpt
 
 _WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _OTHER_SPREADSHEETS = (".xls", ".xlsb", ".ods", ".numbers")
@@ -77,10 +79,19 @@ def read_json(path: Path) -> Any:
 def parse_json(text: str, label: str) -> Any:
     _limit_nesting(text, label)
     try:
-        return json.loads(text)
+        return json.loads(text, object_pairs_hook=_without_repeats)
     except ValueError as error:
         cure, row = "Check that the file is whole.", getattr(error, "lineno", None)
         raise CaseError([Problem(label, f"not valid JSON: {error}", cure, row)]) from None
+
+
+def _without_repeats(members: list[tuple[str, Any]]) -> dict[str, Any]:
+    """The json module would keep the last of two values without a word."""
+    by_key = dict(members)
+    if len(by_key) < len(members):
+        ((key, _),) = Counter(key for key, _ in members).most_common(1)
+        raise ValueError(f"the key {excerpt(key)} is repeated")
+    return by_key
 
 
 def parse_toml(text: str, label: str) -> dict[str, Entry]:

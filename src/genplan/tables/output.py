@@ -10,6 +10,7 @@ import hashlib
 import itertools
 import json
 import os
+import sys
 import tempfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -65,6 +66,10 @@ def _check(folder: Path, names: list[str]) -> None:
         for name in names
         if (folder / name).is_dir() or (name not in ours and os.path.lexists(folder / name))
     )
+    if sys.platform == "win32":
+        # Windows does not let a file be replaced while Excel has it open.
+        for path in filter(Path.is_file, (folder / name for name in ours)):
+            path.open("r+b").close()
     if "result.json" in names and settings_file(folder):
         what = "this folder is a case, and a result's tables would be taken for its own"
         raise CaseError([Problem(str(folder), what, f"Try {folder / 'results'}.")])

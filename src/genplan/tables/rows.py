@@ -88,7 +88,7 @@ def read_rows(
     columns = table.columns | {n: table.extra.column(n) for n in own if n and table.extra}
     positions = locate_columns(grid, columns, found)
     notation, warnings = settle_notation(grid, numeric_positions(grid, columns), elsewhere)
-    found.warnings += warnings
+    found.warnings += [*warnings, *islice(stray.overlong_rows(grid), 1)]
     values = {n: read_column(grid.cells(at), columns[n], notation) for n, at in positions.items()}
     faults = _faults(grid, table, columns, positions, values)
     found.problems += faults

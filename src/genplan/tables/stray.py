@@ -19,6 +19,7 @@ _WORDS = (
 )
 _TOTAL = re.compile(rf"(?:{_WORDS})\s*:?", re.IGNORECASE)
 _SOME_TOTAL = re.compile(rf"\b(?:{_WORDS}|all)\b", re.IGNORECASE)
+_DECIMALS = re.compile(r"0\d+")
 _OF_TOTALS = "this is a row of totals", "Remove the row; or, if it is a record, rename it."
 # With fewer rows, the last may be the sum of the others by chance.
 _ROWS_FOR_A_BARE_SUM = 4
@@ -39,6 +40,22 @@ def slipped_cells(grid: Grid) -> Iterator[Problem]:
                     what = f"{excerpt(as_text(row[position]))} stands under no heading"
                     yield grid.problem(number, position, what, cure)
                     break
+
+
+def overlong_rows(grid: Grid) -> Iterator[Problem]:
+    """A comma inside a number shifts a row unseen if its last cell is blank.
+
+    Some tools end every row with a comma, so then only a cell like the 07 of 0,07 gives it away.
+    """
+    width = len(grid.headings)
+    lengths = set(map(len, grid.rows))
+    if grid.sheet.separator != "," or max(lengths, default=0) <= width:
+        return
+    for number, row in zip(grid.numbers, grid.rows, strict=True):
+        if len(row) > width and (len(lengths) > 1 or any(map(_DECIMALS.fullmatch, map(str, row)))):
+            what = f"the row has {len(row)} cells, and the header {width}"
+            cure = "Look for a comma inside a number, which would shift the cells after it."
+            yield Problem(grid.sheet.label, what, cure, number)
 
 
 def records_above(
@@ -74,28 +91,36 @@ def totals(
         return []
     labelled = {min(positions.values())} | {positions[n] for n in (*key, "name") if n in positions}
     found = {each.row: each for position in labelled for each in labelled_totals(grid, position)}
-    if (summed := _last_row_sums(grid, positions, values)) is not None:
+    if (summed := _last_row_sums(grid, positions, values, labelled)) is not None:
         found.setdefault(grid.numbers[-1], grid.problem(grid.numbers[-1], summed, *_OF_TOTALS))
     return list(found.values())
 
 
 def labelled_totals(grid: Grid, position: int) -> Iterator[Problem]:
-    if labels := {text for text in set(grid.texts(position)) if _TOTAL.fullmatch(clean(text))}:
+    texts = set(grid.texts(position))
+    labels = {text for text in texts if _TOTAL.fullmatch(clean(text))}
+    # A word that stands in every row, such as a season's name, labels none of them.
+    if labels and set(map(as_text, grid.cells(position))) != labels:
         for number, cell in zip(grid.numbers, grid.cells(position), strict=True):
             if isinstance(cell, str) and cell in labels:
                 yield grid.problem(number, position, *_OF_TOTALS)
 
 
 def _last_row_sums(
-    grid: Grid, positions: Mapping[str, int], values: Mapping[str, Sequence[Any]]
+    grid: Grid, positions: Mapping[str, int], values: Mapping[str, Sequence[Any]], named: set[int]
 ) -> int | None:
     """The position of a sum in the last row, if that row is surely one of totals."""
     last = grid.rows[-1]
     filled = {n: at for n, at in positions.items() if at < len(last) and not is_blank(last[at])}
-    is_labelled = any(isinstance(cell, str) and _SOME_TOTAL.search(cell) for cell in last)
+    is_labelled = any(
+        _SOME_TOTAL.search(as_text(last[at])) and grid.cells(at).count(last[at]) == 1
+        for at in named.intersection(filled.values())
+    )
     least_rows = 2 if is_labelled else _ROWS_FOR_A_BARE_SUM
-    sums = [at for name, at in filled.items() if _ends_in_its_sum(values[name], least_rows)]
-    return sums[0] if sums and (is_labelled or len(sums) == len(filled)) else None
+    sums = (at if _ends_in_its_sum(values[n], least_rows) else None for n, at in filled.items())
+    if is_labelled:
+        return next((at for at in sums if at is not None), None)
+    return min(filled.values()) if filled and None not in sums else None
 
 
 def _ends_in_its_sum(values: Sequence[Any], least_rows: int) -> bool:

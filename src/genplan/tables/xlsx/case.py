@@ -12,10 +12,9 @@ import xlsxwriter
 from genplan.tables.cells import as_text, is_blank, read_cell
 from genplan.tables.declare import CaseFormat, Column, Identity, Record, TableFormat, columns_of
 from genplan.tables.manual import allowed_values, default_in_words
-from genplan.tables.source import column_letters
 from genplan.tables.table import Table
 from genplan.tables.xlsx.reading import GUIDE_SHEET, SETTINGS_SHEET
-from genplan.tables.xlsx.style import HEADING, OPTIONAL_HEADING, width_for
+from genplan.tables.xlsx.style import HEADING, NAMES_LIKE_NUMBERS, OPTIONAL_HEADING, width_for
 
 _GUIDE = (
     "Edit the settings in the sheet 'case', and the tables in the other sheets.",
@@ -87,6 +86,7 @@ class _Writer:
     def table(self, declared: TableFormat[Record], table: Table) -> None:
         sheet = self.book.add_worksheet(declared.name)
         sheet.freeze_panes(1, 0)
+        sheet.ignore_errors(NAMES_LIKE_NUMBERS)
         # The columns that are filled come first, where they are seen without scrolling.
         for position, name in enumerate(dict.fromkeys([*table.columns, *declared.columns])):
             column = _column_named(name, declared)
@@ -99,9 +99,6 @@ class _Writer:
             )
             sheet.write_comment(0, position, _note(column), {"width": 300, "height": 110})
             _offer_choices(sheet, 1, len(table) + _SPARE_ROWS, position, column)
-            if is_text:
-                letters = column_letters(position)
-                sheet.ignore_errors({"number_stored_as_text": f"A1:{letters}1048576"})
             for row, cell in enumerate(cells, 1):
                 self._cell(sheet, row, position, cell, column)
 

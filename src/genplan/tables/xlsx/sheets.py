@@ -20,7 +20,7 @@ import xlsxwriter
 
 from genplan.tables.source import column_letters
 from genplan.tables.table import Table
-from genplan.tables.xlsx.style import HEADING, width_for
+from genplan.tables.xlsx.style import HEADING, NAMES_LIKE_NUMBERS, width_for
 
 # Excel's own limits.
 MOST_ROWS, _LONGEST_TEXT = 1_048_575, 32_767
@@ -52,7 +52,7 @@ def _headings_only(tables: Mapping[str, Table]) -> io.BytesIO:
         for name, table in tables.items():
             sheet = book.add_worksheet(name[:31])
             sheet.freeze_panes(1, 0)
-            sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+            sheet.ignore_errors(NAMES_LIKE_NUMBERS)
             for position, column in enumerate(table.columns):
                 sample = [row[position] for row in table.rows[:200]]
                 shown = [f"{v:.9g}" if isinstance(v, float) else v for v in sample]
