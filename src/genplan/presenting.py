@@ -102,7 +102,9 @@ def _convergence(result: Result) -> Section:
         "The best feasible plan so far, as the search priced it. To see it against the proven "
         "optimum, use genplan compare with exact among the methods."
     )
-    layout = axes("Evaluations", objective_heading(result.case), categories=False)
+    layout = axes(
+        "Evaluations", objective_heading(result.case), categories=False, rangemode="normal"
+    )
     return Section("The search", [Chart("Convergence", [curve], layout, note)])
 
 

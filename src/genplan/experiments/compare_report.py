@@ -100,7 +100,8 @@ def _convergence(
         last = max(outcome.evaluations for own in solved.values() for outcome in own)
         curves.append(line("Proven bound", [0, last], [bound, bound], INK, "dash"))
     note = "The mean over the feasible runs of the best plan so far, once each run has one."
-    return Chart("Convergence", curves, axes("Evaluations", name, categories=False), note, 440)
+    layout = axes("Evaluations", name, categories=False, rangemode="normal")
+    return Chart("Convergence", curves, layout, note, 440)
 
 
 def _mean_curve(outcomes: Sequence[Outcome]) -> tuple[list[float], list[float]]:
@@ -133,4 +134,4 @@ def _boxes(
     ]
     if bound is not None:
         traces.append(line("Proven bound", list(solved), [bound] * len(solved), INK, "dash"))
-    return Chart("Results over the seeds", traces, axes("Method", name))
+    return Chart("Results over the seeds", traces, axes("Method", name, rangemode="normal"))

@@ -47,7 +47,7 @@ def points_listing(sweep: Sweep) -> Listing:
 def page(sweep: Sweep) -> Page:
     name = objective_heading(sweep.case)
     overview: list[Listing | Chart] = [points_listing(sweep)]
-    sections = [Section(name, overview)]
+    sections = [Section("All points", overview)]
     if sweep.feasible:
         overview.insert(0, _chart(sweep, name, lambda point: point["objective"], height=400))
         sections.append(Section(f"{name} by part", list(_charts_of(sweep, "breakdown"))))
@@ -102,4 +102,5 @@ def _chart(sweep: Sweep, title: str, value_of: Callable[[Point], Any], height: i
 
     traces = [curve(*each) for each in list(curves.items())[:_MOST_CURVES]]
     note = f"The first {len(traces)} of {len(curves)} curves." if len(curves) > len(traces) else ""
-    return Chart(title, traces, axes(along, title, categories=not is_numeric), note, height)
+    layout = axes(along, title, categories=not is_numeric, rangemode="normal")
+    return Chart(title, traces, layout, note, height)

@@ -86,7 +86,9 @@ def _slices(tuning: Tuning, surface: Quadratic, best: Mapping[str, float]) -> It
     values = [np.interp(_LEVELS, (-1, 1), (f.low, f.high)).tolist() for f in factors]
     if len(factors) == 1:
         curve = line("Fitted", values[0], surface.at(_LEVELS[:, None]).tolist(), PALETTE[0])
-        yield Chart(name, [curve], axes(factors[0].name, name, categories=False))
+        yield Chart(
+            name, [curve], axes(factors[0].name, name, categories=False, rangemode="normal")
+        )
     for i, j in itertools.combinations(range(len(factors)), 2):
         points = np.tile([f.coded(best[f.name]) for f in factors], (len(_LEVELS) ** 2, 1))
         points[:, i], points[:, j] = (grid.ravel() for grid in np.meshgrid(_LEVELS, _LEVELS))

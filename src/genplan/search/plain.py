@@ -16,13 +16,14 @@ from genplan.search.fitness import fitness_of
 class PlainProblem:
     """Minimise a cost over the vectors between `lower` and `upper`.
 
-    The cost is the case's objective, negated if that is maximised. `best` is the best vector
-    evaluated so far, as repaired; `evaluations` counts them all.
+    The cost is the case's objective, negated if that is maximised. `repaired` holds the rows last
+    evaluated, as the study mended them, and `best` the best such row so far.
     """
 
     def __init__(self, encoding: Encoding[Any], seed: int) -> None:
         self.lower = np.array(encoding.lower, dtype=float)
         self.upper = np.array(encoding.upper, dtype=float)
+        self.repaired: Floats = np.empty((0, len(self.lower)))
         self.best: Floats | None = None
         self.evaluations = 0
         self._best_fitness = math.inf
@@ -34,7 +35,8 @@ class PlainProblem:
         cost, breach = self._encoding.evaluate(rows, self._rng)
         fitness = fitness_of(cost, breach)
         if fitness.min() < self._best_fitness:
-            self.best, self._best_fitness = rows[fitness.argmin()], float(fitness.min())
+            self.best, self._best_fitness = rows[fitness.argmin()].copy(), float(fitness.min())
+        self.repaired = rows
         self.evaluations += len(rows)
         return cost, breach
 

@@ -13,6 +13,7 @@ from genplan.studies.expansion.format import Addition
 from genplan.studies.expansion.merit import merit_orders
 from genplan.studies.expansion.plan import rows_of
 from genplan.studies.expansion.repair import Limits, Remembered, Walks, walk_on
+from genplan.studies.expansion.rules import build_violations
 from genplan.studies.expansion.space import StateSpace, state_space
 from genplan.studies.expansion.state_costing import cost_states
 
@@ -28,6 +29,8 @@ class ExpansionEncoding(Encoding[Addition]):
         self.limits = _limits(case, self.space)
         self.lower = self.limits.fewest_added.ravel().astype(float)
         self.upper = self.limits.most_added.ravel().astype(float)
+        # The one breach that no repair sees: a min_count that another build limit forbids.
+        self.least_breach = float(any(build_violations(case, self.space.fewest_added)))
         self.batch_size = int(np.clip(_WORK_IN_A_BATCH / self._work_for_a_plan(), 1, 4096))
         multipliers = np.random.default_rng(0).integers(-(2**63), 2**63, len(case.candidates) + 1)
         self.known = Remembered(multipliers, np.zeros(_SLOTS, np.int64), np.zeros((_SLOTS, 2)))
@@ -45,7 +48,7 @@ class ExpansionEncoding(Encoding[Addition]):
             walk_on(genes, self.limits, self.known, walks)
         # A gene that needed no repair keeps its fraction, so that small moves can add up.
         np.copyto(genes, walks.added, where=walks.added != np.rint(genes))
-        return walks.cost, walks.breach
+        return walks.cost, walks.breach + self.least_breach
 
     def decode(self, vector: Floats) -> Sequence[Addition]:
         return rows_of(self.case, np.rint(vector).astype(np.int64).reshape(self.space.shape))
