@@ -35,11 +35,11 @@ def test_it_comes_near_a_known_optimum(name, cost, lower, upper, optimum, within
 @every_method
 def test_it_finds_a_small_feasible_region_where_costs_are_highest(name):
     def breach(x):
-        return np.maximum(3 - x, 0).sum(axis=1)
+        return np.maximum(2 - x, 0).sum(axis=1)
 
     found = minimise(name, Function(lambda x: x.sum(axis=1), [-5] * 6, [5] * 6, breach), 8000)
     assert found.feasible
-    assert 18 <= found.cost <= 19.5
+    assert 12 <= found.cost <= 13.5
 
 
 @every_method

@@ -81,7 +81,7 @@ def test_the_worst_frog_tries_its_group_then_the_best_of_all_and_is_then_drawn_a
     search, function = on_a_line([0, 20, 24, 60, 80, 100])
     function.cost = lambda x: np.array([costs[place] for place in x[:, 0]], float)
     frogs, fitness = search.start(6)
-    sfl.leap_worst(search, frogs, fitness, deal(fitness, 3))
+    sfl.leap_worst(search, frogs, fitness, np.array(deal(fitness, 3)))
     tried = [batch[:, 0].tolist() for batch in function.batches[1:]]
     assert tried == [[30, 50, 62], [40, 50], [50]]
     assert frogs[:, 0].tolist() == [0, 20, 24, 30, 40, 50]

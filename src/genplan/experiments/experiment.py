@@ -14,7 +14,7 @@ from genplan import __version__
 from genplan.report.content import Listing, Page, Tone
 from genplan.result import RESULT_FORMAT, strict_json
 from genplan.tables.output import write_files
-from genplan.tables.table import Table
+from genplan.tables.table import Table, csv_file
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -71,17 +71,25 @@ class Experiment(ABC):
         return dict(json.loads(self.to_json()))
 
     def save(self, folder: str | PathLike[str], report: bool = True) -> Path:
-        """Write result.json, the tables and report.html. Returns the folder."""
-        texts = {f"{name}.csv": table.to_csv() for name, table in self.tables.items()}
+        """Write result.json, result.xlsx, the CSV files and report.html. Returns the folder."""
+        from genplan.tables.xlsx.results import results_workbook
+
+        tables = self.tables
+        files = {f"{name}.csv": csv_file(table) for name, table in tables.items()}
+        files["result.xlsx"] = results_workbook(self.to_dict(), tables)
         if report:
             from genplan.report.page import render
 
-            texts["report.html"] = render(self.page())
-        texts["result.json"] = self.to_json()
-        write_files(Path(folder), {name: text.encode() for name, text in texts.items()})
+            files["report.html"] = render(self.page()).encode(errors="replace")
+        write_files(Path(folder), {**files, "result.json": self.to_json().encode()})
         return Path(folder)
+
+    def _repr_html_(self) -> str:
+        from genplan.report.notebook import summary_html
+
+        return summary_html(self.name, [self.verdict()[0], *self.alerts], self.listings())
 
     @classmethod
     def file_names(cls, report: bool) -> list[str]:
         tables = [f"{name}.csv" for name in cls.table_names]
-        return ["result.json", *tables, *(["report.html"] if report else [])]
+        return ["result.json", "result.xlsx", *tables, *(["report.html"] if report else [])]

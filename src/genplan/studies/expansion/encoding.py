@@ -29,6 +29,8 @@ class ExpansionEncoding(Encoding[Addition]):
         self.limits = _limits(case, self.space)
         self.lower = self.limits.fewest_added.ravel().astype(float)
         self.upper = self.limits.most_added.ravel().astype(float)
+        # Ranges are a few units wide, and rounding would swallow a shorter step.
+        self.max_velocity = (self.upper - self.lower) / 2
         # The one breach that no repair sees: a min_count that another build limit forbids.
         self.least_breach = float(any(build_violations(case, self.space.fewest_added)))
         self.batch_size = int(np.clip(_WORK_IN_A_BATCH / self._work_for_a_plan(), 1, 4096))
