@@ -10,6 +10,7 @@ from genplan.report.colours import PALETTE
 from genplan.report.content import Chart, Listing, Page, Section, Tone
 from genplan.report.words import amount, in_words
 from genplan.result import Result
+from genplan.studies.expansion.figures import candidate_colours
 
 
 def fuzzy_page(case: Case, results: Mapping[str, Result]) -> Page:
@@ -22,7 +23,9 @@ def fuzzy_page(case: Case, results: Mapping[str, Result]) -> Page:
     ]
     verdict, tone = _verdict(results, costs)
     if solved:
-        sections.append(Section("The plans side by side", [_added(solved), _plans(case, solved)]))
+        sections.append(
+            Section("The plans side by side", [_added(case, solved), _plans(case, solved)])
+        )
     figures = (
         [("Lowest cost", amount(min(costs))), ("Highest cost", amount(max(costs)))] if costs else []
     )
@@ -66,13 +69,15 @@ def _membership(solved: Mapping[str, Result]) -> Chart:
     return Chart("Cost as a fuzzy number", [outline], layout, "Stronger wind is on the left.")
 
 
-def _added(solved: Mapping[str, Result]) -> Chart:
+def _added(case: Case, solved: Mapping[str, Result]) -> Chart:
     added_mw: dict[str, dict[str, float]] = {}
     for cut, result in solved.items():
         for name, by_year in totals(result.tables["additions"], "year", "name", "added_mw").items():
             added_mw.setdefault(name, {})[cut] = sum(by_year.values())
     return Chart(
-        "Capacity added over the horizon", stacked_bars(added_mw, list(solved)), axes("Cut", "MW")
+        "Capacity added over the horizon",
+        stacked_bars(added_mw, list(solved), candidate_colours(case.model)),
+        axes("Cut", "MW"),
     )
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from genplan.errors import Problem, choose_among
 from genplan.power.turbine import is_measured
 from genplan.studies.expansion import format as tables
+from genplan.studies.expansion.doubts import WRONG_UNITS
 from genplan.studies.expansion.format import CurvePoint, Plant, Settings
 from genplan.studies.expansion.seasons import (
     maintenance_share,
@@ -282,4 +283,4 @@ CHECKS = (
     wind_sites_make_sense,
     wind_sites_have_speeds,
 )
-DOUBTS = (skipped_speeds, unused_fuels, unused_water, uneven_maintenance)
+DOUBTS = (skipped_speeds, unused_fuels, unused_water, uneven_maintenance, *WRONG_UNITS)

@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from genplan.report.charts import axes, bars, line, stacked_bars, totals
-from genplan.report.colours import GREY, PALETTE, RED, colours_for
+from genplan.report.colours import GREY, PALETTE, RED, colours_for, shades_for
 from genplan.report.content import Chart, Listing, Section, listing
 from genplan.report.words import BLANK, heading, in_words
 from genplan.studies.expansion.case import ExpansionCase
+from genplan.studies.expansion.results import NO_FUEL
 from genplan.tables.table import Table
 
 Tables = Mapping[str, Table]
@@ -30,7 +31,7 @@ def summary(case: ExpansionCase, tables: Tables) -> list[Listing]:
 
 
 def figures(case: ExpansionCase, tables: Tables) -> list[Section]:
-    colours = colours_for(tables["fuels"].column("fuel"))
+    colours = _fuel_colours(case)
     mix = [_capacity_chart(case, tables, colours), _energy_chart(case, tables, colours)]
     sections = [
         Section("Capacity and energy", [*mix, _fuel_shares(tables)]),
@@ -40,7 +41,7 @@ def figures(case: ExpansionCase, tables: Tables) -> list[Section]:
         Section("Costs and emissions", _cost_charts(case, tables)),
     ]
     if len(tables["additions"]):
-        chart, counts = additions_chart(case, tables["additions"]), _additions_listing(case, tables)
+        chart, counts = _additions_chart(case, tables), _additions_listing(case, tables)
         sections.insert(0, Section("What to build", [chart, counts]))
     return sections
 
@@ -49,10 +50,20 @@ def _years(case: ExpansionCase) -> list[int]:
     return [stage.year for stage in case.stages]
 
 
-def additions_chart(case: ExpansionCase, additions: Table, title: str = "Capacity added") -> Chart:
-    added_mw = totals(additions, "year", "name", "added_mw")
+def _additions_chart(case: ExpansionCase, tables: Tables) -> Chart:
+    added_mw = totals(tables["additions"], "year", "name", "added_mw")
     in_order = {each.name: added_mw.get(each.name, {}) for each in case.candidates}
-    return Chart(title, stacked_bars(in_order, _years(case)), axes("Year", "MW"), height=320)
+    traces = stacked_bars(in_order, _years(case), candidate_colours(case))
+    return Chart("Capacity added", traces, axes("Year", "MW"), height=320)
+
+
+def _fuel_colours(case: ExpansionCase) -> dict[str, str]:
+    return colours_for(plant.fuel or NO_FUEL for plant in (*case.units, *case.candidates))
+
+
+def candidate_colours(case: ExpansionCase) -> dict[str, str]:
+    fuels = {each.name: each.fuel or NO_FUEL for each in case.candidates}
+    return shades_for(fuels, _fuel_colours(case))
 
 
 def _additions_listing(case: ExpansionCase, tables: Tables) -> Listing:
