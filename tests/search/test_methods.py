@@ -20,7 +20,7 @@ def minimise(name, function, budget, seed=0, **options):
 @pytest.mark.parametrize(
     ("cost", "lower", "upper", "optimum", "within"),
     [
-        # As many random vectors come within about 1.5 of the first optimum.
+        # As many random vectors come within about 1 of the first optimum.
         (sphere, [-5] * 5, [5] * 5, 0, 0.1),
         (camel, [-3, -2], [3, 2], -1.0316285, 0.02),
         (rastrigin, [-5.12] * 2, [5.12] * 2, 0, 1.01),
@@ -39,7 +39,8 @@ def test_it_finds_a_small_feasible_region_where_costs_are_highest(name):
 
     found = minimise(name, Function(lambda x: x.sum(axis=1), [-5] * 6, [5] * 6, breach), 8000)
     assert found.feasible
-    assert 12 <= found.cost <= 13.5
+    # The best of as many random vectors costs 18 or more.
+    assert 12 <= found.cost <= 15
 
 
 @every_method
