@@ -39,6 +39,11 @@ class Model:
         for name, value in options.items():
             _expect_ok(self.highs.setOptionValue(name, value), f"option {name}")
 
+    def prefer_options(self, **options: float | str | bool) -> None:
+        """Set options that only tune, passing over those that this release of HiGHS lacks."""
+        for name, value in options.items():
+            self.highs.setOptionValue(name, value)
+
     def add_variables(
         self,
         name: str,
@@ -127,6 +132,10 @@ class Model:
 
     def set_offset(self, constant: float) -> None:
         self.highs.changeObjectiveOffset(constant)
+
+    def forget_basis(self) -> None:
+        """Make the next linear solve a cold one, which presolves: that pays when much is fixed."""
+        self.highs.clearSolver()
 
     def start_from(self, variables: ArrayLike, values: ArrayLike) -> None:
         """Offer the next integer solve a plan; HiGHS completes it if it is partial."""

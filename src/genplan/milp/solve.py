@@ -48,7 +48,7 @@ def solve_linear(model: Model, seconds: float = INF, *, control: Control | None 
     clock = _Clock(seconds, control)
     status = _run_linear(model, clock)
     if status == highspy.HighsModelStatus.kUnknown:
-        model.highs.clearSolver()  # A warm start can end in numerical doubt that a cold one avoids.
+        model.forget_basis()  # A warm start can end in numerical doubt that a cold one avoids.
         status = _run_linear(model, clock)
     if _STATUS.get(status) != "optimal":
         return Outcome(_STATUS.get(status, "stopped"), INF, -INF, np.empty(0))
