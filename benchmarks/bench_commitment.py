@@ -1,0 +1,51 @@
+"""Unit commitment beside PyPSA and SCIP, and the paper's swarm against the optimum."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from statistics import mean
+
+import genplan
+from benchmarks import commitment_peers as peers
+from benchmarks.harness import Row, same_problem
+
+GAP = 1e-4
+# A peer is stopped once it has taken this many times as long, or this many seconds if that is more.
+_LOST_AT, _LEAST_SECONDS = 10, 15
+
+Peer = Callable[[genplan.Case, float, float], peers.Reached]
+
+
+def measure() -> Iterator[Row]:
+    peers.with_pypsa(peers.without_squares_or_cold_starts("ten-unit-cost"), 0.1, 10)
+    genplan.run("three-unit-reserve")
+    for name in ("ten-unit-cost", "hundred-unit-cost"):
+        linear = peers.without_squares_or_cold_starts(name)
+        yield _race(f"{name}, linear, against PyPSA", linear, peers.with_pypsa, at_least=3)
+        yield _race(f"{name}, against SCIP", genplan.load(name), peers.with_scip, at_least=1)
+    yield _swarm()
+
+
+def _race(what: str, case: genplan.Case, peer: Peer, at_least: float) -> Row:
+    """CPU seconds on one thread to the same gap, building the model included."""
+    start = time.process_time()
+    result = genplan.run(case, gap=GAP, threads=1)
+    ours, start = time.process_time() - start, time.process_time()
+    reached = peer(case, GAP, max(_LOST_AT * result.seconds, _LEAST_SECONDS))
+    theirs, gap = time.process_time() - start, 1 - reached.bound / reached.objective
+    assert result.status == "optimal"
+    # Each side's plan must respect the other's bound.
+    same_problem(what, max(result.objective, reached.bound), result.objective, 1e-7)
+    same_problem(what, max(reached.objective, result.bound), reached.objective, 1e-7)
+    stopped = f", when it was stopped at a gap of {gap:.3%}" if gap > GAP else ""
+    detail = f"{ours:.2f} s against {theirs:.2f} s{stopped}"
+    return Row(what, theirs / ours, "times", detail, at_least=at_least)
+
+
+def _swarm() -> Row:
+    best = genplan.run("ten-unit-profit", gap=1e-8).objective
+    found = mean(genplan.run("ten-unit-profit", "tvac-pso", seed=s).objective for s in range(5))
+    detail = f"a mean of {found:,.2f} in five seeds, against {best:,.2f}"
+    what = "ten-unit-profit, tvac-pso below the optimum"
+    return Row(what, 100 * (1 - found / best), "%", detail, at_most=1)

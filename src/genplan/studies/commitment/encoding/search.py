@@ -1,0 +1,71 @@
+"""A metaheuristic on a case: on all scenarios at once, or on each alone as in the paper."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from genplan.arrays import Floats
+from genplan.control import announce
+from genplan.search.searcher import Searcher
+from genplan.studies.commitment.case import CommitmentCase
+from genplan.studies.commitment.encoding.runs import RunLengths
+from genplan.studies.commitment.exact.dispatch import Dispatched, with_grace
+from genplan.studies.commitment.format import PlanRow
+from genplan.studies.commitment.options import SearchOptions
+from genplan.studies.commitment.priority import lengthened
+from genplan.studies.commitment.results import uncertainty_table
+from genplan.studies.study import Solution
+from genplan.tables.table import Table
+
+
+def search(case: CommitmentCase, options: SearchOptions, searcher: Searcher) -> Solution[PlanRow]:
+    common = RunLengths(case, searcher.control)
+    if len(case.scenarios) > 1 and options.scenarios == "apart":
+        return _apart(common, searcher)
+    vector = searcher.minimise(common).vector
+    return _solution(common, vector, common.dispatched(vector, with_grace(searcher.control)), {})
+
+
+def combined(vectors: Floats, probability: Floats) -> Floats:
+    """The paper's equation 21: the mean run lengths, place by place.
+
+    Decoding then cuts or stretches each unit's last run to fit the horizon.
+    """
+    return np.rint(probability @ vectors)
+
+
+def _apart(common: RunLengths, searcher: Searcher) -> Solution[PlanRow]:
+    case, probability = common.case, common.case.scenarios.probability
+    parts = [RunLengths(case.in_scenario(s), searcher.control) for s in range(len(probability))]
+    found = searcher.minimise_each(parts, probability.tolist())
+    # Many vectors stand for one commitment, and only its true run lengths can be averaged.
+    own = np.array([common.vector_of(common.commitment(each.vector)) for each in found])
+    vector, control = combined(own, probability), with_grace(searcher.control)
+    best = common.dispatched(vector, control)
+    if best is None:
+        announce("The mean of the scenarios' run lengths breaks a limit; trying their own.")
+        vector = _safest(common, own)
+        best = common.dispatched(vector, control)
+    if best is None:
+        return _solution(common, vector, None, {})
+    alone = [part.dispatched(each, control) for part, each in zip(parts, own, strict=True)]
+    own_losses = [each.loss if each else None for each in alone]
+    losses = {"alone": own_losses, "plan": best.scenario_loss.tolist()}
+    return _solution(common, vector, best, {"uncertainty": uncertainty_table(case, losses)})
+
+
+def _safest(common: RunLengths, own: Floats) -> Floats:
+    """The best, over all scenarios, of their own commitments, the union of those, and the list."""
+    union = np.any([common.commitment(vector) for vector in own], axis=0)
+    vectors = np.vstack([own, common.vector_of(lengthened(common.case.units, union))])
+    vectors = np.vstack([vectors, common.starts()])
+    loss, breach = common.price(vectors)
+    safest: Floats = vectors[np.lexsort((loss, breach))[0]]
+    return safest
+
+
+def _solution(
+    encoding: RunLengths, vector: Floats, best: Dispatched | None, tables: dict[str, Table]
+) -> Solution[PlanRow]:
+    prices = {"prices": best.prices} if best and best.prices else {}
+    return Solution(encoding.rows(vector, best), tables={**prices, **tables})

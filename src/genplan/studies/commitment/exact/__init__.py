@@ -1,0 +1,1 @@
+"""The default method: a mixed-integer model for the bound, an exact dispatch for the plan."""

@@ -1,0 +1,207 @@
+"""The settings, tables and plan of a commitment case."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from genplan.tables.declare import CaseFormat, Record, TableFormat, column
+
+BASE_SCENARIO = "base"
+_NO_LIMIT = "no limit"
+_AS_FORECAST = "the value in periods.csv"
+# More than a century: any longer time up, down or off has the same effect.
+LONGEST_H = 1_000_000
+
+
+def _limit(meaning: str, unit: str) -> float | None:
+    limit: float | None = column(meaning, default=None, unit=unit, at_least=0, blank=_NO_LIMIT)
+    return limit
+
+
+class Settings(Record):
+    objective: Literal["cost", "profit"] = column(
+        "least cost of meeting demand, or most profit at given prices", default="cost"
+    )
+    reserve_share: float = column(
+        "reserve need, added to reserve_mw",
+        default=0.0,
+        unit="share of demand",
+        at_least=0,
+        at_most=1,
+    )
+    reserve_call_probability: float = column(
+        "chance that reserve held is generated", default=0.0, unit="share", at_least=0, at_most=1
+    )
+    unserved_cost_per_mwh: float | None = column(
+        "price of demand not met, in a cost case",
+        default=None,
+        unit="money/MWh",
+        at_least=0,
+        blank="demand must be met",
+    )
+    max_emission_t_per_h: float | None = _limit("cap in each hour of each scenario", "t/h")
+    max_emission_t: float | None = _limit("cap over the horizon in each scenario", "t")
+    demand_sigma: float = column(
+        "standard deviation of demand, for drawing scenarios",
+        default=0.0,
+        unit="share of the forecast",
+        at_least=0,
+        below=1 / 3,
+    )
+    price_sigma: float = column(
+        "standard deviation of the price, for drawing scenarios",
+        default=0.0,
+        unit="share of the forecast",
+        at_least=0,
+        below=1 / 3,
+    )
+    scenarios_drawn: int = column("scenarios drawn at random", default=2000, at_least=1)
+    scenarios_kept: int = column("most probable draws that are kept", default=20, at_least=1)
+    scenario_seed: int = column("seed of the draws", default=0, at_least=0)
+    cvar_weight: float = column(
+        "weight of the worst outcomes against the mean",
+        default=0.0,
+        unit="share",
+        at_least=0,
+        at_most=1,
+    )
+    cvar_level: float = column(
+        "outcomes that are not among the worst", default=0.95, unit="share", at_least=0, below=1
+    )
+
+
+class Period(Record):
+    period: int = column("hour, counted from 1", at_least=1)
+    demand_mw: float | None = column(
+        "demand, which a cost case needs; in a profit case, the most that can be sold",
+        default=None,
+        unit="MW",
+        at_least=0,
+        blank=_NO_LIMIT,
+    )
+    price_per_mwh: float | None = column(
+        "market price, which a profit case needs", default=None, unit="money/MWh"
+    )
+    reserve_mw: float = column(
+        "reserve to hold; in a profit case, the most that can be sold",
+        default=0.0,
+        unit="MW",
+        at_least=0,
+    )
+    reserve_price_per_mwh: float = column(
+        "expected income from reserve in a profit case, calls included",
+        default=0.0,
+        unit="money/MW an hour",
+    )
+
+
+class UnitRow(Record):
+    name: str = column("name, unique among units and renewables")
+    min_mw: float = column("least output when on", default=0.0, unit="MW", at_least=0)
+    max_mw: float = column("most output", unit="MW", at_least=0)
+    cost_per_h: float = column("running cost: the constant", default=0.0, unit="money/h")
+    cost_per_mwh: float = column("running cost: times output", default=0.0, unit="money/MWh")
+    cost_per_mw2h: float = column(
+        "running cost: times output squared", default=0.0, unit="money/MW²h", at_least=0
+    )
+    emission_t_per_h: float = column("emissions: the constant", default=0.0, unit="t/h")
+    emission_t_per_mwh: float = column("emissions: times output", default=0.0, unit="t/MWh")
+    emission_t_per_mw2h: float = column(
+        "emissions: times output squared", default=0.0, unit="t/MW²h", at_least=0
+    )
+    min_up_h: int = column("shortest run", default=1, unit="h", at_least=0)
+    min_down_h: int = column("shortest rest", default=1, unit="h", at_least=0)
+    start_cost: float = column("cost of the hottest start", default=0.0, unit="money", at_least=0)
+    must_run: bool = column("on in every hour", default=False)
+    initial_h: int | None = column(
+        "hours on before period 1; if negative, hours off",
+        default=None,
+        unit="h",
+        blank="off for ever",
+    )
+    initial_mw: float | None = column(
+        "output just before period 1, if on", default=None, unit="MW", blank="unknown"
+    )
+    ramp_up_mw_per_h: float | None = _limit("fastest rise above min_mw, reserve included", "MW/h")
+    ramp_down_mw_per_h: float | None = _limit("fastest fall above min_mw", "MW/h")
+    start_max_mw: float | None = _limit("most output and reserve in a run's first hour", "MW")
+    stop_max_mw: float | None = _limit("most output and reserve in a run's last hour", "MW")
+
+
+class StartCost(Record):
+    name: str = column("a unit")
+    off_h: int = column("the cost holds after at least this long off", unit="h", at_least=0)
+    start_cost: float = column("cost of such a start", unit="money", at_least=0)
+
+
+class CurvePoint(Record):
+    name: str = column("a unit")
+    output_mw: float = column("output at this point", unit="MW")
+    cost_per_h: float = column("running cost at this output", unit="money/h")
+
+
+class RenewableRow(Record):
+    name: str = column("name, unique among units and renewables")
+    period: int = column("hour; one without a row has no output", at_least=1)
+    min_mw: float = column("output that must be taken", default=0.0, unit="MW", at_least=0)
+    max_mw: float = column("output on offer", unit="MW", at_least=0)
+    scenario: str | None = column(
+        "scenario in which this row replaces the general one", default=None, blank="all"
+    )
+
+
+class ScenarioRow(Record):
+    scenario: str = column("name")
+    probability: float = column(
+        "the same on all of a scenario's rows; scaled to a sum of 1", at_least=0
+    )
+    period: int = column("hour; one without a row keeps the forecast", at_least=1)
+    demand_mw: float | None = column(
+        "demand", default=None, unit="MW", at_least=0, blank=_AS_FORECAST
+    )
+    price_per_mwh: float | None = column(
+        "market price", default=None, unit="money/MWh", blank=_AS_FORECAST
+    )
+
+
+class PlanRow(Record):
+    """The numbers are read loosely, because an odd one is a plan's violation, not bad input."""
+
+    scenario: str = column("a scenario", default=BASE_SCENARIO)
+    period: float = column("an hour")
+    name: str = column("a unit or a renewable")
+    on: float = column("1 or 0, the same in every scenario; 1 for a renewable")
+    output_mw: float = column("the whole output", unit="MW")
+    reserve_mw: float = column("reserve held", default=0.0, unit="MW")
+
+
+PERIODS = TableFormat(
+    "periods", Period, "the forecast for each hour", required=True, key=("period",)
+)
+UNITS = TableFormat("units", UnitRow, "the thermal units", required=True, key=("name",))
+START_COSTS = TableFormat(
+    "start_costs", StartCost, "dearer starts after longer rests", key=("name", "off_h")
+)
+COST_CURVES = TableFormat(
+    "cost_curves",
+    CurvePoint,
+    "convex costs from min_mw to max_mw, straight between points, added to those of units.csv",
+    key=("name", "output_mw"),
+)
+RENEWABLES = TableFormat(
+    "renewables",
+    RenewableRow,
+    "free, clean output that holds no reserve",
+    key=("name", "scenario", "period"),
+)
+SCENARIOS = TableFormat(
+    "scenarios",
+    ScenarioRow,
+    "possible demands and prices, in place of drawn ones",
+    key=("scenario", "period"),
+)
+PLAN = TableFormat("plan", PlanRow, "one row for each scenario, hour and unit or renewable")
+
+CASE_FORMAT = CaseFormat(
+    Settings, (PERIODS, UNITS, START_COSTS, COST_CURVES, RENEWABLES, SCENARIOS)
+)

@@ -1,0 +1,89 @@
+"""The commitment study, as the rest of genplan sees it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from genplan.control import Control
+from genplan.studies.commitment.case import CommitmentCase, build_case
+from genplan.studies.commitment.checks import CHECKS
+from genplan.studies.commitment.doubts import DOUBTS
+from genplan.studies.commitment.evaluate import evaluate
+from genplan.studies.commitment.format import CASE_FORMAT, PLAN, PlanRow
+from genplan.studies.commitment.options import ExactOptions, SearchOptions
+from genplan.studies.commitment.results import RESULT_TABLES
+from genplan.studies.study import Evaluation, Sense, Solution, Study
+from genplan.tables.inputs import Inputs
+from genplan.tables.table import Table
+
+if TYPE_CHECKING:
+    from genplan.report.content import Listing, Section
+    from genplan.search.encoding import Encoding
+    from genplan.search.searcher import Searcher
+
+_POPULATION, _ITERATIONS = 50, 500
+
+
+class Commitment(Study[CommitmentCase, PlanRow]):
+    name = "commitment"
+    question = "Which units to run in each hour, for most profit or least cost, under uncertainty?"
+    case_format = CASE_FORMAT
+    plan_format = PLAN
+    result_tables = RESULT_TABLES
+    checks = CHECKS
+    doubts = DOUBTS
+    exact_options = ExactOptions
+    search_options = SearchOptions
+
+    def build(self, inputs: Inputs) -> CommitmentCase:
+        return build_case(inputs)
+
+    def evaluate(self, case: CommitmentCase, plan: Sequence[PlanRow]) -> Evaluation:
+        return evaluate(case, plan)
+
+    def exact(
+        self, case: CommitmentCase, options: ExactOptions, control: Control
+    ) -> Solution[PlanRow]:
+        from genplan.studies.commitment.exact.method import solve
+
+        return solve(case, options, control)
+
+    def encoding(
+        self, case: CommitmentCase, options: SearchOptions, searcher: Searcher
+    ) -> Encoding[PlanRow]:
+        from genplan.studies.commitment.encoding.runs import RunLengths
+
+        return RunLengths(case, searcher.control)
+
+    def search(
+        self, case: CommitmentCase, options: SearchOptions, searcher: Searcher
+    ) -> Solution[PlanRow]:
+        from genplan.studies.commitment.encoding.search import search
+
+        return search(case, options, searcher)
+
+    def search_defaults(self, case: CommitmentCase, method: str) -> Mapping[str, Any]:
+        return {"evaluations": _POPULATION * _ITERATIONS * len(case.scenarios)}
+
+    def sense(self, case: CommitmentCase) -> Sense:
+        return "max" if case.for_profit else "min"
+
+    def objective_name(self, case: CommitmentCase) -> str:
+        if len(case.scenarios) == 1:
+            return case.settings.objective
+        kind = "risk_weighted" if case.settings.cvar_weight else "expected"
+        return f"{kind}_{case.settings.objective}"
+
+    def summary(self, case: CommitmentCase, tables: Mapping[str, Table]) -> Sequence[Listing]:
+        from genplan.studies.commitment.listings import summary
+
+        return summary(case, tables)
+
+    def figures(self, case: CommitmentCase, tables: Mapping[str, Table]) -> Sequence[Section]:
+        from genplan.studies.commitment.figures import figures
+
+        return figures(case, tables)
+
+
+STUDY = Commitment()
