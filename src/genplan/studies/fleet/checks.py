@@ -12,7 +12,7 @@ from genplan.tables.inputs import Inputs
 
 Problems = Iterator[Problem]
 MAX_YEARS = 200
-MAX_PLANTS = 3_000
+MAX_PLANTS = 2_000
 MAX_PLANT_YEARS = 100_000
 # Years x blocks x (plants + regions + links): the variables of all years' dispatch.
 MAX_DISPATCH_SIZE = 20_000_000

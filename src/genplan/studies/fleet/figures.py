@@ -21,11 +21,17 @@ _LOW = 260
 
 
 def summary(case: FleetCase, tables: Tables) -> list[Listing]:
-    return [_decisions_by_year(tables, most_names=2)] if len(tables["decisions"]) else []
+    """One column of decisions, to suit a narrow terminal."""
+    wide, rows = _decisions_by_year(tables, most_names=2), []
+    for year, *names, outlay, budget in wide.rows:
+        said = [f"{action} {each}" for action, each in zip(_ACTIONS, names, strict=True) if each]
+        rows.append((year, outlay, budget, "; ".join(said)))
+    headings = ("Year", "Outlay", "Budget", "From this year")
+    return [Listing(wide.title, headings, rows, left=(3,))] if rows else []
 
 
 def figures(case: FleetCase, tables: Tables) -> list[Section]:
-    colours = colours_for(technology_of(plant) for plant in case.plants)
+    colours = _colours(case)
     decided: list[Chart | Listing] = [timeline(case, tables, colours)]
     if len(tables["decisions"]):
         decided += [_outlay_chart(tables["annual"]), _decisions_by_year(tables, most_names=12)]
@@ -37,6 +43,13 @@ def figures(case: FleetCase, tables: Tables) -> list[Section]:
         Section("Year by year", [_cost_chart(tables["costs"]), _annual_listing(tables["annual"])]),
     ]
     return [section for section in sections if section.parts]
+
+
+def _colours(case: FleetCase) -> dict[str, str]:
+    """A technology with no customary colour may take that of its fuel."""
+    hints = {technology_of(p): f"{technology_of(p)} {p.fuel or ''}" for p in case.plants}
+    colours = colours_for(hints.values())
+    return {technology: colours[hint] for technology, hint in hints.items()}
 
 
 def _decisions_by_year(tables: Tables, most_names: int) -> Listing:

@@ -20,6 +20,10 @@ Choice = tuple[int, int, int]
 ANSWERS = 3
 # Random numbers for one move: six to disturb, one to accept, and two for each answer.
 DRAWS = 7 + 2 * ANSWERS
+# A draw below each picks the disturbance: another end; a nearby year; the year of another family,
+# which then answers first; any year. The rest change the project alone.
+_ENDING, _NEARBY, _FOLLOWING, _ANY_YEAR = 0.1, 0.5, 0.8, 0.9
+_ILLEGAL = NONE - 1
 
 
 class Walk(NamedTuple):
@@ -119,26 +123,30 @@ def _is_affordable(families: Families, walk: Walk, project: int, start: int) -> 
 
 @kernel
 def _disturbed(families: Families, choices: Ints, f: int, other: int, draw: Floats) -> Choice:
-    """A nearby choice, the year of the `other` family, or any choice; PROJECT -2 if illegal."""
+    """A nearby choice, the year of the `other` family, or any choice; it may be illegal."""
     horizon, old, kind = len(families.budget), families.old[f], draw[2]
     project, switch, end = choices[f, PROJECT], choices[f, SWITCH], choices[f, END]
     step = (1 + int(4 * draw[3] ** 3)) * (1 if draw[4] < 0.5 else -1)
-    if kind < 0.1 and project != NONE:
+    if kind < _ENDING and project != NONE:
         end += step
         is_legal = switch < end <= min(switch + families.life[project], horizon)
-        return project if is_legal else -2, switch, end
-    if kind < 0.5 and end:
+        return project if is_legal else _ILLEGAL, switch, end
+    if kind < _NEARBY and end:
         switch += step
     else:
         rivals = families.projects[f]
         project = NONE if draw[5] < 0.25 else rivals[int((draw[5] - 0.25) / 0.75 * len(rivals))]
-        if kind < 0.8:
+        if kind < _FOLLOWING:
             switch = choices[other, SWITCH]
-        elif kind < 0.9 or old == NONE:
+        elif kind < _ANY_YEAR or old == NONE:
             switch = int(draw[3] * horizon)
     if project != NONE:
         is_legal = 0 <= switch < horizon and families.may_start[project, switch]
-        return project if is_legal else -2, switch, min(switch + families.life[project], horizon)
+        return (
+            project if is_legal else _ILLEGAL,
+            switch,
+            min(switch + families.life[project], horizon),
+        )
     switch = 0 if old == NONE else min(max(switch, 1), families.life[old], horizon)
     return NONE, switch, switch
 
@@ -164,11 +172,6 @@ def _answerer(families: Families, walk: Walk, moved: int, year: int, draw: Float
 
 
 @kernel
-def _choose(choices: Ints, f: int, choice: Choice) -> None:
-    choices[f, PROJECT], choices[f, SWITCH], choices[f, END] = choice
-
-
-@kernel
 def _dispatch_cost(families: Families, walk: Walk) -> float:
     """Infinite if a budget is overspent."""
     for t in range(len(walk.spent)):
@@ -178,62 +181,79 @@ def _dispatch_cost(families: Families, walk: Walk) -> float:
 
 
 @kernel
-def _copy(source: Floats | Ints, target: Floats | Ints) -> None:
-    for i in range(source.size):
-        target.flat[i] = source.flat[i]
+def _move(
+    families: Families, walk: Walk, f: int, choice: Choice, draw: Floats, own: float, allowed: float
+) -> tuple[float, float]:
+    """Change `f`, and let others answer until the cost is `allowed`. Returns own and whole cost."""
+    choices, cost = walk.choices, np.inf
+    column = SWITCH if choice[1] != choices[f, SWITCH] else END
+    years = choice[1] if column == SWITCH else choice[2], choices[f, column]
+    for k in range(1 + ANSWERS):
+        g = f if k == 0 else _answerer(families, walk, f, years[1 - k % 2], draw[5 + 2 * k :])
+        if k == 1 and _NEARBY <= draw[2] < _FOLLOWING:
+            g = int(draw[1] * len(choices))
+        own += _count(families, walk, g, -1.0)
+        choice = _best_choice(families, walk, g) if k else choice
+        choices[g, PROJECT], choices[g, SWITCH], choices[g, END] = choice
+        own += _count(families, walk, g, 1.0)
+        cost = own + _dispatch_cost(families, walk)
+        if cost <= allowed:
+            break
+    return own, cost
 
 
 @kernel
-def anneal(families: Families, walk: Walk, draws: Floats, temperatures: Floats) -> float:
-    """Make a move for each row of `draws`. `walk` comes with its cuts at no plant's service.
+def _copy(source: Walk, target: Walk) -> None:
+    for f in range(len(source.choices)):
+        for column in range(3):
+            target.choices[f, column] = source.choices[f, column]
+    for t in range(len(source.spent)):
+        target.spent[t] = source.spent[t]
+    for c in range(len(source.cuts)):
+        for t in range(len(source.spent)):
+            target.cuts[c, t] = source.cuts[c, t]
 
-    Its choices become the best plan met, whose cost is returned.
+
+@kernel
+def anneal(
+    families: Families, walks: tuple[Walk, Walk, Walk], draws: Floats, heat: Floats, window: Ints
+) -> float:
+    """Make a move for each row of `draws`, if it concerns the years of `window`.
+
+    The first walk comes with a plan and with its cuts at no plant's service. The last ends as the
+    best plan met, whose cost is returned.
     """
-    choices, count, own = walk.choices, len(walk.choices), 0.0
+    walk, kept, best = walks
+    count, own = len(walk.choices), 0.0
     for f in range(count):
         own += _count(families, walk, f, 1.0)
     least = cost = own + _dispatch_cost(families, walk)
-    best, kept, kept_cuts, kept_spent = (
-        choices.copy(),
-        choices.copy(),
-        walk.cuts.copy(),
-        walk.spent.copy(),
-    )
-    for move, draw in enumerate(draws):
-        f, other = int(draw[0] * count), int(draw[1] * count)
-        choice = _disturbed(families, choices, f, other, draw)
-        if choice[0] < NONE or choice == (choices[f, PROJECT], choices[f, SWITCH], choices[f, END]):
+    _copy(walk, kept)
+    _copy(walk, best)
+    for move in range(len(draws)):
+        draw = draws[move]
+        f = int(draw[0] * count)
+        choice = _disturbed(families, walk.choices, f, int(draw[1] * count), draw)
+        if not _is_worth_trying(walk.choices[f], choice, window):
             continue
-        years = (
-            (choice[1], choices[f, SWITCH])
-            if choice[1] != choices[f, SWITCH]
-            else (choice[2], choices[f, END])
-        )
-        allowed = cost - temperatures[move] * math.log(1 - draw[6])
-        new_own = own + _count(families, walk, f, -1.0)
-        _choose(choices, f, choice)
-        new_own += _count(families, walk, f, 1.0)
-        new_cost = new_own + _dispatch_cost(families, walk)
-        for k in range(ANSWERS):
-            if new_cost <= allowed:
-                break
-            g = _answerer(families, walk, f, years[k % 2], draw[7 + 2 * k :])
-            g = other if k == 0 and 0.5 <= draw[2] < 0.8 else g
-            new_own += _count(families, walk, g, -1.0)
-            _choose(choices, g, _best_choice(families, walk, g))
-            new_own += _count(families, walk, g, 1.0)
-            new_cost = new_own + _dispatch_cost(families, walk)
+        allowed = cost - heat[move] * math.log(1 - draw[6])
+        new_own, new_cost = _move(families, walk, f, choice, draw, own, allowed)
         if new_cost <= allowed:
             own, cost = new_own, new_cost
-            _copy(choices, kept)
-            _copy(walk.cuts, kept_cuts)
-            _copy(walk.spent, kept_spent)
-            if cost < least:
-                least = cost
-                _copy(choices, best)
+            _copy(walk, kept)
         else:
-            _copy(kept, choices)
-            _copy(kept_cuts, walk.cuts)
-            _copy(kept_spent, walk.spent)
-    _copy(best, choices)
+            _copy(kept, walk)
+        if cost < least:
+            least = cost
+            _copy(walk, best)
     return least
+
+
+@kernel
+def _is_worth_trying(present: Ints, choice: Choice, window: Ints) -> bool:
+    """Whether a choice is legal and new, and leaves or takes a year of the window."""
+    project, switch, end = choice
+    if project == present[PROJECT] and switch == present[SWITCH]:
+        return end != present[END] and bool(window[0] <= end <= window[1])
+    takes, leaves = window[0] <= switch <= window[1], window[0] <= present[SWITCH] <= window[1]
+    return project != _ILLEGAL and bool(takes or leaves)

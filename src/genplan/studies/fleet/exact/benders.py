@@ -28,13 +28,15 @@ from genplan.studies.study import Solution
 
 Job = Callable[[], Any]
 # In the master's units, of which a plan costs about a thousand.
-_NO_CUTOFF = 1e9
-_ROOT_ACCURACY = 0.01
+_NO_CUTOFF = 1e12
+_ROOT_ACCURACY, _LINKED_ROOT_ACCURACY = 0.01, 0.1
 _TIE = 1e-7
-_STABILISED_ROUNDS = 10
-_MOST_ROOT_ROUNDS = 60
-_NODES_A_ROUND = 32
-_NODES_PER_SEPARATION = 8
+_REAL_GAIN = 0.01
+
+_STABILISED_ROUNDS, _TIGHTENING_ROUNDS, _MOST_ROOT_ROUNDS = 10, 30, 60
+_NODES_A_ROUND = 16
+# New cuts are sought at one node in so many; with links, where they are dear, at fewer.
+_NODES_PER_SEPARATION, _LINKED_NODES_PER_SEPARATION = 8, 64
 
 
 def solve_benders(case: FleetCase, control: Control) -> Solution[Service]:
@@ -53,29 +55,35 @@ class _Search:
         self.master, self.control, self.plans = master, master.control, Plans(master)
         self.bound = 0.0
         self._rng = np.random.default_rng(self.control.seed)
+        self._branched = 0
 
     def run(self) -> None:
         root = self._relax()
-        self.plans.offer(self.plans.rounded(root.basis))
-        tree, start = Tree(self.master, root), self.plans.best
-        idle_walks = wait = 0
-        while not self._is_proven() and (
-            nodes := tree.take(_NODES_A_ROUND, self.plans.cost - _TIE)
-        ):
-            jobs: list[Job] = [partial(tree.visit, n, self.plans.cost) for n in nodes]
-            starts = [] if wait else [start, self.plans.best]
-            walks: list[Job] = [
-                partial(self.plans.annealed, s, self._rng.spawn(1)[0]) for s in starts
-            ]
-            done = self.control.map(lambda job: job(), [*walks, *jobs])
-            if walks:
-                idle_walks = 0 if self._take_walks(done[: len(walks)]) else idle_walks + 1
-            wait = int(math.sqrt(idle_walks)) if walks else wait - 1
-            visits = done[len(walks) :]
-            self._take_visits(tree, visits)
-            start = self.plans.rounded(visits[self._rng.integers(len(visits))].relaxation.basis)
-            self._report("Closing the gap", tree.bound)
+        tree, start = Tree(self.master, root), self.plans.rounded(root.point())
+        self.plans.offer(start)
         self._report("Closing the gap", tree.bound)
+        idle_walks = wait = 0
+        while not self._is_proven():
+            nodes = tree.take(_NODES_A_ROUND, self.plans.cost - _TIE)
+            if not nodes:
+                break
+            walks = [] if wait else [self._walk(start, True), self._walk(self.plans.best, False)]
+            jobs: list[Job] = [
+                *walks,
+                *(partial(tree.visit, node, self.plans.cost) for node in nodes),
+            ]
+            done = self.control.map(lambda job: job(), jobs)
+            walked, visits = done[: len(walks)], done[len(walks) :]
+            if walked:
+                idle_walks = 0 if self._take_walks(walked) else idle_walks + 1
+            # Walks that bring nothing leave more and more of the time to the tree.
+            wait = int(math.sqrt(idle_walks)) if walked else wait - 1
+            self._take_visits(tree, visits)
+            start = self.plans.rounded(visits[self._rng.integers(len(visits))].point)
+            self._report("Closing the gap", tree.bound)
+
+    def _walk(self, start: Ints, whole: bool) -> Job:
+        return partial(self.plans.annealed, start, self._rng.spawn(1)[0], whole)
 
     def _is_proven(self) -> bool:
         return self.control.is_proven(*map(self.master.money, (self.plans.cost, self.bound)))
@@ -91,22 +99,20 @@ class _Search:
         root = Relaxation(pool, master.whole_space())
         inner = np.tile(np.where(master.case.existing, 1.0, 0.5), (len(master.years), 1))
         rough = bool(master.case.links)
+        accuracy = _LINKED_ROOT_ACCURACY if rough else _ROOT_ACCURACY
         for count in range(_MOST_ROOT_ROUNDS):
             self._report("Bounding", root.settle(_NO_CUTOFF))
-            self.plans.best = self.plans.rounded(root.basis)
-            use, charges = root.use()
-            inner = (inner + service_of(use)) / 2
-            is_early = count < _STABILISED_ROUNDS
-            excess, added = master.separate(use, charges, inner if is_early else None, rough)
+            point, is_early = root.point(), count < _STABILISED_ROUNDS
+            if count:
+                self.plans.best = self.plans.rounded(point)  # In case the time runs out here.
+            inner = (inner + service_of(point)) / 2
+            excess, added = master.separate(point, inner if is_early else None, rough)
             for t, number in added.items():
                 self.plans.remember(t, number)
-            tightened = not is_early and count < 30 and master.tighten_budgets(use)
+            may_tighten = not is_early and count < _TIGHTENING_ROUNDS
+            tightened = may_tighten and master.tighten_budgets(point)
             pool.refresh()
-            if (
-                not is_early
-                and not tightened
-                and excess < _ROOT_ACCURACY * (10 if master.case.links else 1)
-            ):
+            if not is_early and not tightened and excess < accuracy:
                 if not rough:
                     break
                 rough = False
@@ -118,33 +124,32 @@ class _Search:
         for estimate, choices in walks:
             if estimate < self.plans.cost - _TIE:
                 self.plans.offer(choices)
-        return self.plans.cost < before - 0.01
+        return self.plans.cost < before - _REAL_GAIN
 
     def _take_visits(self, tree: Tree, visits: list[Visit]) -> None:
         pool = self.master.pool
         for visit in visits:
-            pool.note_needed(visit.relaxation.row_numbers)
+            pool.note_needed(visit.point.row_numbers)
             for question, rises in visit.trials:
                 tree.experience.note(question, rises)
-            for child in visit.children:
-                if child.bound < self.plans.cost:
-                    tree.push(child)
-            if visit.is_plan and self._is_underpriced(visit):
-                tree.push(visit.node)
-            elif not visit.children:
+            if visit.children:
+                self._take_children(tree, visit)
+            elif visit.is_plan and not pool.are_live(
+                self.plans.offer(self.plans.rounded(visit.point))
+            ):
+                tree.push(visit.node)  # The node did not know its plan's true cost.
+            else:
                 tree.close(visit.node)
-        branched = [visit for visit in visits if visit.children]
-        for visit in (
-            branched[::_NODES_PER_SEPARATION]
-            if not self.master.case.links
-            else branched[: pool.round % 2]
-        ):
-            self.master.separate(*visit.relaxation.use())
-        for visit in branched[::_NODES_PER_SEPARATION]:
-            self.master.tighten_budgets(visit.relaxation.use()[0])
         tree.experience.digest()
         pool.refresh(next_round=True)
 
-    def _is_underpriced(self, visit: Visit) -> bool:
-        cost = self.plans.offer(self.plans.rounded(visit.relaxation.basis))
-        return cost > visit.node.bound + _TIE
+    def _take_children(self, tree: Tree, visit: Visit) -> None:
+        for child in visit.children:
+            if child.bound < self.plans.cost:
+                tree.push(child)
+        self._branched += 1
+        if self._branched % _NODES_PER_SEPARATION == 0:
+            self.master.tighten_budgets(visit.point)
+        rarity = _LINKED_NODES_PER_SEPARATION if self.master.case.links else _NODES_PER_SEPARATION
+        if self._branched % rarity == 0:
+            self.master.separate(visit.point)

@@ -12,6 +12,7 @@ from genplan.studies.fleet.case import FleetCase
 from genplan.studies.fleet.exact.budgets import budget_cut
 from genplan.studies.fleet.exact.parts import Space
 from genplan.studies.fleet.exact.pool import Pool
+from genplan.studies.fleet.exact.relaxation import Point
 from genplan.studies.fleet.families import families_of, own_costs, schedule_from
 from genplan.studies.fleet.pricing import Cut, YearPricer
 
@@ -116,26 +117,28 @@ class Master:
         return self.pool.add(t, cut.profit * scale, (cut.constant - self._floors[t]) * scale, t)
 
     def separate(
-        self, use: Floats, charges: Floats, at: Floats | None = None, rough: bool = False
+        self, point: Point, at: Floats | None = None, rough: bool = False
     ) -> tuple[float, dict[int, int]]:
         """Add the cuts, taken there or `at` another service, that a solution breaks.
 
         Returns by how much in all, and their numbers by year.
         """
-        service, total, added = service_of(use), 0.0, {}
+        service, total, added = service_of(point), 0.0, {}
         for t, cut in self.cuts_at(service if at is None else at, rough=rough).items():
-            excess = self.charge_of(t, cut, service[t]) - charges[t]
+            excess = self.charge_of(t, cut, service[t]) - point.charges[t]
             if excess > _WORTH_A_CUT / len(self.years):
                 added[t] = self.add_cut(t, cut)
                 total += excess
         return total, added
 
-    def tighten_budgets(self, use: Floats) -> int:
+    def tighten_budgets(self, point: Point) -> int:
         """Add the budget cuts that a solution breaks, and count them."""
         horizon, count = len(self.years), 0
         for t, budget in enumerate(self.families.budget):
             self.control.keep_going()
-            if (cut := budget_cut(self._outlays[t], budget, use[horizon + t, :-1])) is not None:
+            if (
+                cut := budget_cut(self._outlays[t], budget, point.use[horizon + t, :-1])
+            ) is not None:
                 self.pool.add(horizon + t, -cut, -1, None)
                 count += 1
         return count
@@ -154,7 +157,7 @@ class Master:
         return float(own_costs(case, schedule) / self.unit + charges.sum()), numbers
 
 
-def service_of(use: Floats) -> Floats:
+def service_of(point: Point) -> Floats:
     """By year and plant."""
-    service = np.minimum(use[: len(use) // 2, :-1], 1)
+    service = np.minimum(point.use[: len(point.use) // 2, :-1], 1)
     return np.where(service > 1e-9, service, 0.0)

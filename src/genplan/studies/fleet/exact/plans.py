@@ -10,16 +10,17 @@ from genplan.arrays import Floats, Ints
 from genplan.studies.fleet.case import NONE
 from genplan.studies.fleet.exact.anneal import DRAWS, Walk, anneal
 from genplan.studies.fleet.exact.master import Master
-from genplan.studies.fleet.exact.parts import Basis
+from genplan.studies.fleet.exact.relaxation import Point
 from genplan.studies.fleet.families import no_works, without_vain_closures
 
 _CUTS_A_YEAR = 32
 _MOVES_PER_FAMILY_YEAR = 12
 # Moves x years, so that one walk takes well under a second.
 _MOST_WORK = 1_000_000
-# The first temperature of a walk, in the master's units, is drawn from this range.
-_TEMPERATURES = (0.03, 0.25)
+# The first temperature of a walk, as a share of the plan's cost, is drawn from this range.
+_TEMPERATURES = (3e-5, 2.5e-4)
 _COOLING = 0.04
+_WINDOWS, _WINDOW_YEARS = 12, 7
 
 
 class Plans:
@@ -37,8 +38,8 @@ class Plans:
         if len(cuts) > _CUTS_A_YEAR:
             del cuts[next(iter(cuts))]
 
-    def offer(self, choices: Ints) -> float:
-        """Price a plan within the budgets, and keep it if it is the best."""
+    def offer(self, choices: Ints) -> Ints:
+        """Price a plan within the budgets, and keep it if it is the best. Returns its cuts."""
         choices = without_vain_closures(self.master.families, choices)
         cost, numbers = self.master.price(choices)
         self.priced += 1
@@ -46,13 +47,13 @@ class Plans:
             self.remember(t, number)
         if cost < self.cost:
             self.best, self.cost = choices, cost
-        return cost
+        return numbers
 
-    def rounded(self, basis: Basis) -> Ints:
+    def rounded(self, point: Point) -> Ints:
         """The heaviest choice of each family that the budgets can still pay for."""
         families = self.master.families
         choices, left, settled = no_works(families), families.budget.copy(), set()
-        for f, project, switch, end in basis.variables[np.argsort(-basis.values)].tolist():
+        for f, project, switch, end in point.variables[np.argsort(-point.values)].tolist():
             if f < 0 or f in settled:
                 continue
             if project != NONE:
@@ -64,16 +65,33 @@ class Plans:
             settled.add(f)
         return choices
 
-    def annealed(self, start: Ints, rng: np.random.Generator) -> tuple[float, Ints]:
-        """A plan near `start`, and a lower estimate of its cost. It changes nothing."""
-        horizon = len(self._cuts)
-        moves = int(min(_MOVES_PER_FAMILY_YEAR * len(start) * horizon, _MOST_WORK / horizon))
-        hottest = math.exp(rng.uniform(*np.log(_TEMPERATURES)))
+    def annealed(self, start: Ints, rng: np.random.Generator, whole: bool) -> tuple[float, Ints]:
+        """A plan near `start`, and a lower estimate of its cost. It changes nothing.
+
+        Distant years hardly affect each other, so unless the `whole` plan is to be heated, one
+        window of years is after another, and each keeps what it gains.
+        """
+        master, horizon = self.master, len(self._cuts)
         profit, cuts = self._landscape()
-        walk = Walk(start.copy(), profit, cuts, np.zeros(horizon), np.zeros((3, horizon + 1)))
-        families, unit = self.master.families, self.master.unit
-        temperatures = unit * hottest * np.geomspace(1, _COOLING, moves)
-        return anneal(families, walk, rng.random((moves, DRAWS)), temperatures) / unit, walk.choices
+        episodes, width = (1, horizon) if whole else (_WINDOWS, min(_WINDOW_YEARS, horizon))
+        moves = _MOVES_PER_FAMILY_YEAR * len(start) * horizon * (horizon / width) ** 0.5
+        moves = 1 + int(min(moves, _MOST_WORK / width) / episodes)
+        cooling = abs(master.money(self.cost)) * np.geomspace(1, _COOLING, moves)
+        for _ in range(episodes):
+            master.control.keep_going()
+            walk, kept, best = (
+                Walk(
+                    start.copy(), profit, cuts.copy(), np.zeros(horizon), np.zeros((3, horizon + 1))
+                )
+                for _ in range(3)
+            )
+            window = np.array([0, width]) + (0 if whole else rng.integers(-2, horizon - width + 3))
+            heat = cooling * math.exp(rng.uniform(*np.log(_TEMPERATURES)))
+            cost = anneal(
+                master.families, (walk, kept, best), rng.random((moves, DRAWS)), heat, window
+            )
+            start = best.choices
+        return cost / master.unit, start
 
     def _landscape(self) -> tuple[Floats, Floats]:
         case, depth = self.master.case, 1 + max(map(len, self._cuts))

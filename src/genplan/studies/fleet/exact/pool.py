@@ -43,6 +43,9 @@ class Pool:
     def rows(self, numbers: Ints) -> Rows:
         return Rows._make([part[numbers] for part in self._rows])
 
+    def are_live(self, numbers: Ints) -> bool:
+        return bool(np.isin(numbers, self._live).all())
+
     def note_needed(self, numbers: Ints) -> None:
         self._needed[numbers] = np.maximum(self._needed[numbers], self.round)
 

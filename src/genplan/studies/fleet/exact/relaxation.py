@@ -15,6 +15,8 @@ from genplan.studies.fleet.exact.pool import Pool
 # Rounding errors gather in the inverse, so it is made anew after so many pivots.
 _PIVOTS_BETWEEN_INVERSIONS = 300
 _MOST_ROUNDS = 200
+# Pivots x entries between two looks at the clock.
+_WORK_BETWEEN_LOOKS = 100_000_000
 _ACCURACY = 1e-3
 
 
@@ -23,6 +25,16 @@ class Vertex(NamedTuple):
 
     row_numbers: Ints  # in the pool
     variables: NDArray[np.int16]
+
+
+class Point(NamedTuple):
+    """A solution: the basic variables and their values, and what they come to."""
+
+    variables: Ints
+    values: Floats
+    use: Floats  # by slot and plant, and one more for NONE
+    charges: Floats
+    row_numbers: Ints
 
 
 class Relaxation:
@@ -56,11 +68,15 @@ class Relaxation:
 
     def optimise(self, cutoff: float, most_pivots: int = _PIVOTS_BETWEEN_INVERSIONS) -> float:
         """The objective with the present rows only, or `cutoff` as soon as it passes that."""
-        rise = max(cutoff - self.objective, 0.0) + 1e-6
-        self.status, count = pivots.pivot(
-            self.space, self.rows, self.basis, self._scratch(), rise, most_pivots
-        )
-        self.pivots += count
+        at_once = 1 + _WORK_BETWEEN_LOOKS // (self.basis.inverse.size + self.space.cost.size)
+        self.status = pivots.UNFINISHED
+        while most_pivots and self.status == pivots.UNFINISHED:
+            self.pool.control.keep_going()
+            rise = max(cutoff - self.objective, 0.0) + 1e-6
+            self.status, count = pivots.pivot(
+                self.space, self.rows, self.basis, self._scratch(), rise, min(at_once, most_pivots)
+            )
+            self.pivots, most_pivots = self.pivots + count, most_pivots - count
         return cutoff if self.status == pivots.CUT_OFF else self.objective
 
     def settle(self, cutoff: float) -> float:
@@ -77,21 +93,23 @@ class Relaxation:
     def _solve(self, cutoff: float) -> None:
         """Optimise, taking in the pool's rows until none is broken."""
         for _ in range(_MOST_ROUNDS):
-            self.pool.control.keep_going()
             self.optimise(cutoff)
             if self.status == pivots.CUT_OFF:
                 return
-            broken = self.pool.broken_by(*self.use(), self.row_numbers)
+            broken = self.pool.broken_by(*self._use(), self.row_numbers)
             if self.is_optimal and not len(broken):
                 return
             if self.pivots >= _PIVOTS_BETWEEN_INVERSIONS:
                 self._load(self.vertex())
-                broken = self.pool.broken_by(*self.use(), self.row_numbers)
+                broken = self.pool.broken_by(*self._use(), self.row_numbers)
             self._add_rows(broken)
         self.status = pivots.UNFINISHED
 
-    def use(self) -> tuple[Floats, Floats]:
-        """The solution: by slot and plant (and one more, for NONE), and by charge."""
+    def point(self) -> Point:
+        basis = self.basis
+        return Point(basis.variables.copy(), basis.values.copy(), *self._use(), self.row_numbers)
+
+    def _use(self) -> tuple[Floats, Floats]:
         use, charges = np.zeros_like(self.space.cost), np.zeros(len(self.space.cost))
         pivots.add_use(self.space, self.basis, use, charges)
         return use, charges

@@ -10,12 +10,12 @@ from dataclasses import dataclass, field, replace
 from genplan.studies.fleet.exact import pivots
 from genplan.studies.fleet.exact.branching import Experience, Question, narrowed
 from genplan.studies.fleet.exact.master import Master
-from genplan.studies.fleet.exact.relaxation import Relaxation, Vertex
+from genplan.studies.fleet.exact.relaxation import Point, Relaxation, Vertex
 
 # Both answers to a question are tried before it is chosen (strong branching), until so many
 # questions in a row have not beaten the best.
-_PATIENCE = 3
-_MOST_QUESTIONS = 12
+_PATIENCE = 2
+_MOST_QUESTIONS = 6
 _TRIAL_PIVOTS = 100
 # Beyond this the open nodes keep no basis, and start from the root's.
 _MOST_BYTES = 600e6
@@ -33,7 +33,7 @@ class Visit:
     """What became of a node. Without children it is a plan, or it was cut off or left unsolved."""
 
     node: Node
-    relaxation: Relaxation
+    point: Point
     children: list[Node] = field(default_factory=list)
     is_plan: bool = False
     trials: list[tuple[Question, tuple[float, float]]] = field(default_factory=list)
@@ -73,18 +73,17 @@ class Tree:
         space = narrowed(self.space, node.answers)
         relaxation = Relaxation(self.master.pool, space, node.vertex or self.root)
         bound = relaxation.settle(cutoff)
-        visit = Visit(replace(node, bound=max(bound, node.bound)), relaxation)
+        visit = Visit(replace(node, bound=max(bound, node.bound)), relaxation.point())
         if relaxation.is_optimal and visit.node.bound < cutoff:
-            self._branch(visit, cutoff)
+            self._branch(visit, relaxation, cutoff)
         return visit
 
-    def _branch(self, visit: Visit, cutoff: float) -> None:
-        node, parent = visit.node, visit.relaxation
+    def _branch(self, visit: Visit, parent: Relaxation, cutoff: float) -> None:
+        node = visit.node
         questions = self.experience.ranked(parent.space, parent.basis, _MOST_QUESTIONS)
         visit.is_plan = not questions
         best_score, idle, best = -1.0, 0, []
         for question in questions:
-            self.master.control.keep_going()
             answers = [(question.subject, question.year, answer) for answer in (0, 1)]
             trials = [parent.within(narrowed(parent.space, [answer])) for answer in answers]
             no, yes = (trial.optimise(cutoff, _TRIAL_PIVOTS) - parent.objective for trial in trials)
