@@ -138,6 +138,18 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_table(tmp_path):
         assert without_seconds(running.result(timeout=240).runs) == expected
 
 
+def test_a_scheduler_that_goes_down_ends_the_wait(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with ThreadPoolExecutor(1) as thread:
+        with distributed.LocalCluster(n_workers=0, **loopback) as cluster:
+            case, address = toy_case(monkeypatch), cluster.scheduler_address
+            running = thread.submit(genplan.compare, case, "ga", scheduler=address)
+            wait_for(lambda: len(cluster.scheduler.tasks) == 5)
+        with pytest.raises(genplan.CaseError, match="the scheduler was lost"):
+            running.result(timeout=240)
+
+
 def test_an_unreachable_scheduler_is_a_clear_error(cli):
     pytest.importorskip("distributed")
     with socket.socket() as reserved:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from genplan.arrays import Floats
 from genplan.cases import CaseLike, load
 from genplan.control import Progress
 from genplan.experiments.batch import Batch, Folder
@@ -91,7 +92,7 @@ def tune(
     )
 
 
-def _values_at(factors: Sequence[Factor], point: Sequence[float] | Any) -> dict[str, float]:
+def _values_at(factors: Sequence[Factor], point: Floats) -> dict[str, float]:
     return {f.name: f.value(float(coded)) for f, coded in zip(factors, point, strict=True)}
 
 
