@@ -10,7 +10,9 @@ from functools import cache
 import genplan
 from genplan.bundled import example_folders
 from genplan.studies.study import STUDIES
+from tests.support import ROOT
 
+FORMAT_1 = ROOT / "tests" / "fixtures" / "format-1"
 EXAMPLES = [example["name"] for example in genplan.list_examples()]
 PERSIAN = str.maketrans("0123456789.,%", "۰۱۲۳۴۵۶۷۸۹٫٬٪")
 ARABIC = str.maketrans("0123456789.,%", "٠١٢٣٤٥٦٧٨٩٫٬٪")

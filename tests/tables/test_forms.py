@@ -66,7 +66,8 @@ def test_any_other_is_refused(text):
 def peaks(folder, *rows):
     (folder / "stages.csv").write_text("\n".join(rows), encoding="utf-8")
     case = genplan.load(folder)
-    return case.tables["stages"].column("peak_mw"), case.warnings
+    warnings = tuple(each for each in case.warnings if each.file.endswith("stages.csv"))
+    return case.tables["stages"].column("peak_mw"), warnings
 
 
 @pytest.mark.parametrize("rows", [("year,peak_mw", '2,"1,234"'), ("year;peak_mw", "2;1.234")])

@@ -84,8 +84,10 @@ def read_rows(
         found.refuse(Problem(sheet.label, "the table has no rows", cure))
     if grid is None:
         return Rows(sheet.label)
-    own = [n for n in declared_names(grid.headings, [*table.columns, *extra]) if n in extra]
-    columns = table.columns | {n: table.extra.column(n) for n in own if n and table.extra}
+    present = set(declared_names(grid.headings, [*table.columns, *extra]))
+    columns = table.columns | {
+        n: table.extra.column(n) for n in extra if table.extra and n in present
+    }
     positions = locate_columns(grid, columns, found)
     notation, warnings = settle_notation(grid, numeric_positions(grid, columns), elsewhere)
     found.warnings += [*warnings, *islice(stray.overlong_rows(grid), 1)]
@@ -95,7 +97,7 @@ def read_rows(
     if any(column.required and name not in positions for name, column in columns.items()):
         return Rows(sheet.label)
     letters = {name: column_letters(at) for name, at in positions.items() if sheet.in_workbook}
-    return Rows(sheet.label, _records(grid, table, values, bool(faults)), letters)
+    return Rows(sheet.label, _records(grid, table, columns, values, bool(faults)), letters)
 
 
 def _faults(
@@ -140,11 +142,15 @@ def _repeats(
 
 
 def _records(
-    grid: Grid, table: TableFormat[R_co], values: Mapping[str, Sequence[Any]], has_faults: bool
+    grid: Grid,
+    table: TableFormat[R_co],
+    columns: Collection[str],
+    values: Mapping[str, Sequence[Any]],
+    has_faults: bool,
 ) -> tuple[R_co, ...]:
     fields: dict[str, Sequence[Any]] = {n: v for n, v in values.items() if n in table.columns}
     if table.extra:
-        extra = {name: each for name, each in values.items() if name not in table.columns}
+        extra = {name: values[name] for name in columns if name not in table.columns}
         fields[table.extra.field] = [
             {name: each[index] for name, each in extra.items()} for index in range(len(grid.rows))
         ]

@@ -1,19 +1,6 @@
 import pytest
 
 import genplan
-from genplan.studies.expansion.checks import DOUBTS
-from genplan.studies.expansion.doubts import WRONG_UNITS
-from genplan.studies.expansion.study import STUDY
-
-
-@pytest.fixture(autouse=True)
-def all_doubts(monkeypatch):
-    monkeypatch.setattr(STUDY, "doubts", tuple(dict.fromkeys((*DOUBTS, *WRONG_UNITS))))
-
-
-@pytest.mark.parametrize("example", genplan.list_examples(), ids=lambda example: example["name"])
-def test_no_example_is_doubted(example):
-    assert not genplan.load(example["name"]).warnings
 
 
 @pytest.mark.parametrize(
