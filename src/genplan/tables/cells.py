@@ -110,6 +110,8 @@ def _value_of(text: str, written: Written, notation: Notation) -> float:
     if written.values:
         what = f"{shown} is ambiguous: it may be a date, a fraction or a decimal number"
         raise CellError(what, "Write it with a decimal point.")
+    if not text:
+        raise CellError("the value is missing", "Fill it in.")
     if _DATE.fullmatch(text):
         raise CellError(f"{shown} is a date, not a number", _DATE_CURE)
     raise CellError(f"{shown} is not a number", "Write a plain number such as 12.5.")
