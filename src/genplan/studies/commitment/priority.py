@@ -11,6 +11,11 @@ from genplan.studies.commitment.case import CommitmentCase
 from genplan.studies.commitment.units import Units
 
 
+# Shares of demand: more units help an operator with ramps, and fewer a company with its caps.
+_KEEPING_MORE = (0.04, 0.15)
+_SELLING_LESS = (-0.1, -0.2, -0.35, -0.5)
+
+
 def full_load_cost_per_mwh(units: Units) -> Floats:
     return units.running_cost(units.max_mw[:, None])[:, 0] / np.maximum(units.max_mw, 1e-9)
 
@@ -58,8 +63,8 @@ def follow_the_list(case: CommitmentCase, spare_share: float = 0.0) -> Flags:
 def simple_commitments(case: CommitmentCase) -> Iterator[Flags]:
     """First the list as it is; then, for when that breaks a limit, more careful ones."""
     yield follow_the_list(case)
-    if not case.for_profit:
-        yield from (follow_the_list(case, spare_share) for spare_share in (0.04, 0.15))
+    for spare_share in _SELLING_LESS if case.for_profit else _KEEPING_MORE:
+        yield follow_the_list(case, spare_share)
     if not case.must_meet_demand:
         yield np.arange(case.hours) < case.units.held_on_h()[:, None]
 

@@ -68,7 +68,12 @@ class RunLengths(Encoding[PlanRow]):
     def starts(self) -> Floats:
         """One member follows the priority list, as carefully as it must to keep the limits."""
         vectors = np.array([self.vector_of(on) for on in simple_commitments(self.case)])
-        return vectors[[self.price(vectors)[1].argmin()]]
+        return self.best_of(vectors)[None]
+
+    def best_of(self, vectors: Floats) -> Floats:
+        loss, breach = self.price(vectors)
+        best: Floats = vectors[np.lexsort((loss, breach))[0]]
+        return best
 
     def commitment(self, vector: Floats) -> Flags:
         """By unit, in the case's order, and hour."""

@@ -57,11 +57,8 @@ def _apart(common: RunLengths, searcher: Searcher) -> Solution[PlanRow]:
 def _safest(common: RunLengths, own: Floats) -> Floats:
     """The best, over all scenarios, of their own commitments, the union of those, and the list."""
     union = np.any([common.commitment(vector) for vector in own], axis=0)
-    vectors = np.vstack([own, common.vector_of(lengthened(common.case.units, union))])
-    vectors = np.vstack([vectors, common.starts()])
-    loss, breach = common.price(vectors)
-    safest: Floats = vectors[np.lexsort((loss, breach))[0]]
-    return safest
+    widest = common.vector_of(lengthened(common.case.units, union))
+    return common.best_of(np.vstack([own, widest, common.starts()]))
 
 
 def _solution(

@@ -24,6 +24,7 @@ _OPTIONS = {
     "mip_abs_gap": 1e-11,
     # These look for a first plan, which the dive gives sooner.
     "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
     "mip_find_analytic_centre": False,
 }
 

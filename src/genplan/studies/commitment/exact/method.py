@@ -52,9 +52,9 @@ def _uncertainty(case: CommitmentCase, best: Dispatched, control: Control) -> Ta
             on = for_forecast.schedule.on
             under_forecast = dispatch(sure, single_units(sure), on, control)[0]
         alone = _aside(sure, "Planning for each scenario", control).best
-        # Within the gap, the common plan may beat the one found for this scenario.
-        least = min(alone.loss, float(best.scenario_loss[s])) if alone else None
-        return least, under_forecast.loss if under_forecast else None
+        # Within the gap, another commitment may beat the one found for this scenario.
+        known = [best.scenario_loss[s], *(each.loss for each in (alone, under_forecast) if each)]
+        return min(known) if alone else None, under_forecast.loss if under_forecast else None
 
     alone, forecast = zip(*control.map(in_scenario, range(len(case.scenarios))), strict=True)
     losses = {"alone": alone, "plan": best.scenario_loss, "forecast_plan": forecast}
