@@ -11,8 +11,15 @@ from benchmarks import commitment_peers as peers
 from benchmarks.harness import Row, same_problem
 
 GAP = 1e-4
+OPTIMA = {
+    "three-unit-reserve": 9_136.00,
+    "ten-unit-cost": 563_937.69,
+    "ten-unit-profit": 107_669.88,
+    "ten-unit-stochastic": 107_771.01,
+    "hundred-unit-cost": 5_597_770.34,
+}
 # A peer is stopped once it has taken this many times as long, or this many seconds if that is more.
-_LOST_AT, _LEAST_SECONDS = 10, 15
+_LOST_AT, _LEAST_SECONDS = 6, 30
 
 Peer = Callable[[genplan.Case, float, float], peers.Reached]
 
@@ -24,6 +31,7 @@ def measure() -> Iterator[Row]:
         linear = peers.without_squares_or_cold_starts(name)
         yield _race(f"{name}, linear, against PyPSA", linear, peers.with_pypsa, at_least=3)
         yield _race(f"{name}, against SCIP", genplan.load(name), peers.with_scip, at_least=1)
+    yield from (_proof(name, best) for name, best in OPTIMA.items())
     yield _swarm()
 
 
@@ -38,13 +46,21 @@ def _race(what: str, case: genplan.Case, peer: Peer, at_least: float) -> Row:
     # Each side's plan must respect the other's bound.
     same_problem(what, max(result.objective, reached.bound), result.objective, 1e-7)
     same_problem(what, max(reached.objective, result.bound), reached.objective, 1e-7)
-    stopped = f", when it was stopped at a gap of {gap:.3%}" if gap > GAP else ""
+    left = f"at a gap of {gap:.3%}" if gap < 1 else "without a plan or a bound"
+    stopped = f", when it was stopped {left}" if gap > GAP else ""
     detail = f"{ours:.2f} s against {theirs:.2f} s{stopped}"
     return Row(what, theirs / ours, "times", detail, at_least=at_least)
 
 
+def _proof(name: str, best: float) -> Row:
+    start = time.process_time()
+    result = genplan.run(name, gap=1e-8)
+    assert (result.status, round(result.objective, 2)) == ("optimal", best)
+    return Row(f"{name}, proven to 1e-8", time.process_time() - start, "CPU s", f"{best:,.2f}")
+
+
 def _swarm() -> Row:
-    best = genplan.run("ten-unit-profit", gap=1e-8).objective
+    best = OPTIMA["ten-unit-profit"]
     found = mean(genplan.run("ten-unit-profit", "tvac-pso", seed=s).objective for s in range(5))
     detail = f"a mean of {found:,.2f} in five seeds, against {best:,.2f}"
     what = "ten-unit-profit, tvac-pso below the optimum"

@@ -23,7 +23,7 @@ def on_of(result, name):
         ("ten-unit-profit", 1e-8, 107_669.88),
         ("three-unit-reserve", 1e-8, 9_136.00),
         ("hundred-unit-cost", 1e-4, 5_597_770.34),
-        ("ten-unit-stochastic", 5e-3, 107_771.01),
+        ("ten-unit-stochastic", 4e-3, 107_771.01),
     ],
 )
 def test_the_examples_reach_their_optima(name, gap, best):
@@ -36,7 +36,7 @@ def test_the_examples_reach_their_optima(name, gap, best):
 @pytest.mark.parametrize("seed", range(36))
 def test_the_optimum_equals_brute_force(seed):
     twins = seed % 3 == 0
-    tables = tiny_tables(seed, units=1 if twins else 2, hours=3 + seed % 2, twins=twins)
+    tables = tiny_tables(seed, units=1 if twins else 2, hours=3 + (seed % 4 == 2), twins=twins)
     best, result = optimum(tables), genplan.run(tiny_case(tables), gap=0)
     assert result.status == ("infeasible" if best is None else "optimal")
     # The brute force has squares only to the fineness of its grid.

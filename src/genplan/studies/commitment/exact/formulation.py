@@ -163,7 +163,8 @@ class Formulation:
             tail = weight / (1 - case.settings.cvar_level)
             threshold = model.add_variables("value at risk", 1, lower=-INF, cost=risk)
             beyond = model.add_variables("beyond it", len(weight), cost=risk * tail)
-            terms: list[Term] = [*((c, v) for c, v in losses), (-1, threshold), (-1, beyond)]
+            terms: list[Term] = [(c, v) for c, v in losses]
+            terms += [(-1, threshold), (-1, beyond)]
             model.add_rows("risk", len(weight), terms, upper=0)
         if not is_dispatch:
             add_start_costs(model, self.groups, self.counts, self.money)

@@ -15,7 +15,8 @@ from genplan.studies.commitment.priority import typical_cost_per_mwh
 
 # HiGHS's tolerances leave this much between a plan and the bound that proves it best: a share of
 # the objective, or the cost of a third of a watt-hour.
-_LEAST_GAP, _LEAST_MWH = 1e-9, 3e-7
+_NOISE_GAP, _NOISE_MWH = 5e-9, 3e-7
+_LEAST_GAP = 1e-9
 
 
 class Incumbent:
@@ -24,7 +25,7 @@ class Incumbent:
     def __init__(self, case: CommitmentCase, control: Control) -> None:
         self.case, self.control, self.groups = case, control, merged_units(case)
         self.gap = max(control.gap, _LEAST_GAP)
-        self._noise = _LEAST_MWH * typical_cost_per_mwh(case.units)
+        self._noise = _NOISE_MWH * typical_cost_per_mwh(case.units)
         self.best: Dispatched | None = None
         self.bound = -math.inf
         self.dispatches, self.dispatch_seconds = 0, 0.0
@@ -40,7 +41,9 @@ class Incumbent:
     @property
     def final_bound(self) -> float:
         """A gap that the solver cannot tell from none is none, where that decides the proof."""
-        is_noise = self.is_proven and not self.control.is_proven(self.loss, self.bound)
+        if self.best is None or self.control.is_proven(self.loss, self.bound):
+            return self.bound
+        is_noise = self.loss - self.bound <= max(_NOISE_GAP * abs(self.loss), self._noise)
         return self.loss if is_noise else self.bound
 
     def would_be_proven(self, loss: float, bound: float) -> bool:

@@ -90,14 +90,14 @@ def _plan_by_prices(master: Master) -> None:
         incumbent.raise_bound(bound)
         incumbent.report("Searching for prices")
         incumbent.control.keep_going()
+    by_the_list = incumbent.best
     for margin in _PRICE_MARGINS:
-        if incumbent.is_proven:
+        if incumbent.is_proven or incumbent.best is not by_the_list:
             return
         counts = np.array([incumbent.groups.total(on) for on in prices.commitments_within(margin)])
         relaxed = master.relax_within(counts.min(axis=0), counts.max(axis=0))
         if relaxed is not None:
             _dive(master, relaxed)
-            return
 
 
 def _dive(master: Master, relaxed: Floats) -> None:

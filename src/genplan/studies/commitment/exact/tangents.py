@@ -10,7 +10,7 @@ from genplan.arrays import Floats, Ints
 from genplan.milp.model import Model
 from genplan.milp.solve import reduced_costs, row_prices
 
-_FIRST_SHARES = (1 / 3, 2 / 3, 1.0)
+_FIRST_SHARES = (0.5, 1.0)
 # HiGHS takes a row that is missed by less than 1e-7 as kept, so such a tangent would not move it.
 _LEAST_SHORTFALL = 3e-7
 _SHARE_DECIMALS = 7
