@@ -15,7 +15,7 @@ MAX_YEARS = 200
 MAX_PLANTS = 2_000
 MAX_PLANT_YEARS = 100_000
 # Years x blocks x (plants + regions + links): the variables of all years' dispatch.
-MAX_DISPATCH_SIZE = 20_000_000
+MAX_DISPATCH_SIZE = 10_000_000
 MAX_ESCALATION = 1e6
 
 

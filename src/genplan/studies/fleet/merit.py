@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from genplan.arrays import Flags, Floats, Ints
-from genplan.compiled import kernel, vector_kernel
+from genplan.compiled import kernel
+from genplan.studies.fleet.inner import inner
 
 _TOLERANCE = 1e-11
 # The mix's own prices swing widely, so we try them only part of the way from the best so far.
@@ -36,7 +37,7 @@ class Market(NamedTuple):
     lost: float
 
 
-@kernel
+@inner
 def _sort(order: Ints, key: Floats) -> None:
     """By insertion, since the order of the last prices is nearly right."""
     for i in range(1, len(order)):
@@ -72,7 +73,7 @@ def _in_service(whole: Market, service: Floats) -> Market:
     return Market(offer, price, variable, whole.water, rate, most, penalty, demand, cap, whole.lost)
 
 
-@vector_kernel
+@inner
 def _rank(market: Market, prices: Floats, bid: Floats, order: Ints) -> None:
     for p in range(len(bid)):
         bid[p] = market.price[p]
@@ -82,7 +83,7 @@ def _rank(market: Market, prices: Floats, bid: Floats, order: Ints) -> None:
     _sort(order, bid)
 
 
-@vector_kernel
+@inner
 def _propose(market: Market, bid: Floats, order: Ints, work: Floats, column: Floats) -> float:
     """Fill the blocks in `order`. Returns the cost; `column` gets the use of each limit."""
     offer, rate, left, room, unserved = market.offer, market.rate, work[0], work[1], 0.0
@@ -143,7 +144,7 @@ def _serving_nothing(market: Market) -> _Mix:
     return mix
 
 
-@vector_kernel
+@inner
 def _most_useful(mix: _Mix, count: int, tolerance: float) -> int:
     """Update the duals, and find the column that would lower the cost most; -1 if none would."""
     columns, inverse, duals = mix.columns, mix.inverse, mix.duals
@@ -162,7 +163,7 @@ def _most_useful(mix: _Mix, count: int, tolerance: float) -> int:
     return best
 
 
-@vector_kernel
+@inner
 def _pivot(mix: _Mix, entering: int) -> None:
     inverse, weights, direction = mix.inverse, mix.weights, mix.direction
     leaving, step = -1, np.inf
@@ -221,7 +222,7 @@ def _best_prices(market: Market, bid: Floats, order: Ints, best: Floats) -> floa
     return np.nan
 
 
-@kernel
+@inner
 def _block_prices(market: Market, bid: Floats, order: Ints, b: int) -> tuple[float, float]:
     """The bid that fills block `b`, and what its cap on variable output is worth."""
     left, room, price, capped_at = market.demand[b], market.variable_cap[b], market.lost, np.inf

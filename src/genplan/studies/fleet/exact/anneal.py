@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from genplan.arrays import Floats, Ints
-from genplan.compiled import kernel, vector_kernel
+from genplan.compiled import kernel
 from genplan.studies.fleet.case import NONE
 from genplan.studies.fleet.families import END, PROJECT, SWITCH, Families
+from genplan.studies.fleet.inner import inner
 
 Choice = tuple[int, int, int]
 ANSWERS = 3
@@ -36,7 +37,7 @@ class Walk(NamedTuple):
     work: Floats  # three rows of room, by year and one more
 
 
-@vector_kernel
+@inner
 def _serve(walk: Walk, plant: int, start: int, end: int, sign: float) -> None:
     for c in range(len(walk.cuts)):
         cuts, profit = walk.cuts[c, start:end], walk.profit[plant, c, start:end]
@@ -44,7 +45,7 @@ def _serve(walk: Walk, plant: int, start: int, end: int, sign: float) -> None:
             cuts[t] -= sign * profit[t]
 
 
-@kernel
+@inner
 def _count(families: Families, walk: Walk, f: int, sign: float) -> float:
     """Put a family's choice into the plan (1) or take it out (-1). Returns its own costs."""
     old, project = families.old[f], walk.choices[f, PROJECT]
@@ -60,7 +61,7 @@ def _count(families: Families, walk: Walk, f: int, sign: float) -> float:
     return sign * cost
 
 
-@vector_kernel
+@inner
 def _costs_with(walk: Walk, plant: int, years: int, costs: Floats) -> float:
     """The costs of the first `years` if `plant` served too, and their sum."""
     cuts, profit, total = walk.cuts, walk.profit[plant], 0.0
@@ -76,7 +77,7 @@ def _costs_with(walk: Walk, plant: int, years: int, costs: Floats) -> float:
     return total
 
 
-@kernel
+@inner
 def _running_gain(families: Families, walk: Walk, plant: int, years: int, sums: Floats) -> None:
     """sums[t] becomes the change of cost if `plant` served the years before t."""
     _costs_with(walk, plant, years, sums)
@@ -88,7 +89,7 @@ def _running_gain(families: Families, walk: Walk, plant: int, years: int, sums: 
     sums[years] = total
 
 
-@kernel
+@inner
 def _best_choice(families: Families, walk: Walk, f: int) -> Choice:
     """For a family that has been taken out of the plan."""
     horizon, old, of_old, of_new = len(walk.spent), families.old[f], walk.work[1], walk.work[2]
@@ -114,14 +115,14 @@ def _best_choice(families: Families, walk: Walk, f: int) -> Choice:
     return best
 
 
-@kernel
+@inner
 def _is_affordable(families: Families, walk: Walk, project: int, start: int) -> bool:
     year = families.paid_in[project, start]
     left = families.budget[year] - walk.spent[year]
     return bool(families.may_start[project, start] and families.outlay[project, start] <= left)
 
 
-@kernel
+@inner
 def _disturbed(families: Families, choices: Ints, f: int, other: int, draw: Floats) -> Choice:
     """A nearby choice, the year of the `other` family, or any choice; it may be illegal."""
     horizon, old, kind = len(families.budget), families.old[f], draw[2]
@@ -151,7 +152,7 @@ def _disturbed(families: Families, choices: Ints, f: int, other: int, draw: Floa
     return NONE, switch, switch
 
 
-@kernel
+@inner
 def _answerer(families: Families, walk: Walk, moved: int, year: int, draw: Floats) -> int:
     """A family that pays in an overspent year; else often one that changes near `year`."""
     choices, count = walk.choices, len(walk.choices)
@@ -171,7 +172,7 @@ def _answerer(families: Families, walk: Walk, moved: int, year: int, draw: Float
     return chosen
 
 
-@kernel
+@inner
 def _dispatch_cost(families: Families, walk: Walk) -> float:
     """Infinite if a budget is overspent."""
     for t in range(len(walk.spent)):
@@ -180,7 +181,7 @@ def _dispatch_cost(families: Families, walk: Walk) -> float:
     return _costs_with(walk, len(families.life), len(walk.spent), walk.work[0])
 
 
-@kernel
+@inner
 def _move(
     families: Families, walk: Walk, f: int, choice: Choice, draw: Floats, own: float, allowed: float
 ) -> tuple[float, float]:
@@ -202,7 +203,7 @@ def _move(
     return own, cost
 
 
-@kernel
+@inner
 def _copy(source: Walk, target: Walk) -> None:
     for f in range(len(source.choices)):
         for column in range(3):
@@ -249,7 +250,7 @@ def anneal(
     return least
 
 
-@kernel
+@inner
 def _is_worth_trying(present: Ints, choice: Choice, window: Ints) -> bool:
     """Whether a choice is legal and new, and leaves or takes a year of the window."""
     project, switch, end = choice

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from genplan.arrays import Floats, Ints
-from genplan.compiled import kernel, vector_kernel
+from genplan.compiled import kernel
 from genplan.studies.fleet.case import NONE
 from genplan.studies.fleet.exact.parts import (
     CHARGE,
@@ -21,6 +21,7 @@ from genplan.studies.fleet.exact.parts import (
     Scratch,
     Space,
 )
+from genplan.studies.fleet.inner import inner
 
 OPTIMAL, CUT_OFF, UNFINISHED = range(3)
 _NOTHING = -3
@@ -28,7 +29,7 @@ _OPTIMALITY = 1e-9
 _LEAST_PIVOT = 1e-8
 
 
-@kernel
+@inner
 def _plant_in(space: Space, slot: int, family: int, project: int, switch: int, end: int) -> int:
     horizon = space.may_start.shape[1]
     if slot >= horizon:
@@ -36,7 +37,7 @@ def _plant_in(space: Space, slot: int, family: int, project: int, switch: int, e
     return space.old[family] if slot < switch else project if slot < end else NONE
 
 
-@kernel
+@inner
 def _total(space: Space, table: Floats, family: int, project: int, switch: int, end: int) -> float:
     """The sum of a table by slot and plant over one choice."""
     old, total = space.old[family], 0.0
@@ -49,7 +50,7 @@ def _total(space: Space, table: Floats, family: int, project: int, switch: int, 
     return total
 
 
-@kernel
+@inner
 def _cheapest(
     space: Space, value: Floats, slope: Floats, step: float, f: int, sums: Floats, queue: Ints
 ) -> tuple[float, int, int, int]:
@@ -110,7 +111,7 @@ def fill_columns(space: Space, rows: Rows, variables: Ints, columns: Floats, cos
             columns[j, families + i] = entry
 
 
-@vector_kernel
+@inner
 def _spread(rows: Rows, prices: Floats, sign: float, table: Floats, charges: Floats) -> None:
     """Add the rows, each times its price and `sign`, to their slots and charges."""
     for i in range(len(prices)):
@@ -121,7 +122,7 @@ def _spread(rows: Rows, prices: Floats, sign: float, table: Floats, charges: Flo
                 table[slot, p] += price * rows.weights[i, p]
 
 
-@kernel
+@inner
 def _leaving(space: Space, basis: Basis) -> int:
     """The steepest of the variables that are negative, or positive though their choice is shut."""
     variables, chosen, steepest = basis.variables, -1, 0.0
@@ -139,7 +140,7 @@ def _leaving(space: Space, basis: Basis) -> int:
     return chosen
 
 
-@kernel
+@inner
 def _entering(
     space: Space, basis: Basis, room: Scratch, row: Floats, sign: float, longest: float
 ) -> tuple[float, int, int, int, int]:
@@ -171,7 +172,7 @@ def _entering(
     return best
 
 
-@vector_kernel
+@inner
 def _exchange(basis: Basis, r: int, column: Floats, answer: Floats) -> None:
     """Put the variable with the entries `column` in place `r`."""
     inverse, size = basis.inverse, len(column)
@@ -196,7 +197,7 @@ def _exchange(basis: Basis, r: int, column: Floats, answer: Floats) -> None:
             basis.norms[i] = norm
 
 
-@vector_kernel
+@inner
 def _advance(table: Floats, slope: Floats, step: float) -> None:
     """Take the step, and clear the slope for the next."""
     for k in range(len(table)):
