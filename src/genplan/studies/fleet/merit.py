@@ -15,11 +15,11 @@ from genplan.arrays import Flags, Floats, Ints
 from genplan.compiled import kernel
 from genplan.studies.fleet.inner import inner
 
-_TOLERANCE = 1e-11
+_TOLERANCE = 1e-10
 # The mix's own prices swing widely, so we try them only part of the way from the best so far.
 _STEP = 0.6
 _POOL = 256
-_PIVOTS_PER_ROW = 400
+_PIVOTS_PER_ROW = 200
 
 
 class Market(NamedTuple):
@@ -192,13 +192,14 @@ def _best_prices(market: Market, bid: Floats, order: Ints, best: Floats) -> floa
     """The least cost, or NaN if it was not pinned down. `best` gets the prices of the limits."""
     limits, mix = len(market.most), _serving_nothing(market)
     work, trial = np.empty((2, len(market.demand))), np.zeros(limits)
-    bound, proposals, step = -np.inf, 0, _STEP
+    bound, proposals, step, in_a_row = -np.inf, 0, _STEP, 0
     for _ in range(_PIVOTS_PER_ROW * (limits + 1)):
         tolerance = _TOLERANCE * max(abs(bound) if proposals else 0.0, 1e-3 * market.lost)
-        entering = _most_useful(mix, 2 * limits + min(proposals, _POOL), 0.1 * tolerance)
-        if entering >= 0:
+        entering = _most_useful(mix, 2 * limits + min(proposals, _POOL), 0.5 * tolerance)
+        # Rounding errors could keep the mix pivoting in a circle.
+        if entering >= 0 and in_a_row <= 2 * limits:
             _pivot(mix, entering)
-            step = _STEP
+            step, in_a_row = _STEP, in_a_row + 1
             continue
         mixed_cost = mix.duals[limits]
         for k in range(limits):
@@ -206,10 +207,10 @@ def _best_prices(market: Market, bid: Floats, order: Ints, best: Floats) -> floa
             aim = min(max(-mix.duals[k], 0.0), market.penalty[k]) if proposals else 0.0
             trial[k] = best[k] + step * (aim - best[k])
         if mixed_cost - bound <= tolerance:
-            return bound if mixed_cost - bound >= -100 * tolerance else np.nan
+            return bound if mixed_cost - bound >= -20 * tolerance else np.nan
         j = 2 * limits + proposals % _POOL
         # If this proposal is of no use to the mix, the next goes all the way.
-        proposals, step = proposals + 1, 1.0
+        proposals, step, in_a_row = proposals + 1, 1.0, 0
         _rank(market, trial, bid, order)
         value = mix.costs[j] = _propose(market, bid, order, work, mix.columns[j])
         mix.columns[j, limits] = 1

@@ -47,10 +47,8 @@ class YearPricer:
 
     def __init__(self, case: FleetCase, t: int) -> None:
         self.case, self.t, self.limits = case, t, limits_in(case, t)
-        self.offer, self.demand = (
-            case.available_mw * case.hours[t],
-            case.demand_mw[t] * case.hours[t],
-        )
+        self.offer = case.available_mw * case.hours[t]
+        self.demand = case.demand_mw[t] * case.hours[t]
         self.variable_cap = case.settings.max_renewable_share * self.demand.sum(axis=0)
         water = case.energy_limit_mwh[t]
         self.water = np.where(water < self.offer.sum(axis=1), water, math.inf)

@@ -28,10 +28,9 @@ from genplan.studies.study import Solution
 
 Job = Callable[[], Any]
 # In the master's units, of which a plan costs about a thousand.
-_NO_CUTOFF = 1e12
-_ROOT_ACCURACY, _LINKED_ROOT_ACCURACY = 0.01, 0.1
-_TIE = 1e-7
-_REAL_GAIN = 0.01
+_NO_CUTOFF, _TIE = 1e12, 1e-7
+# As shares of the total cost.
+_ROOT_ACCURACY, _LINKED_ROOT_ACCURACY, _REAL_GAIN = 1e-5, 1e-4, 1e-5
 
 _STABILISED_ROUNDS, _TIGHTENING_ROUNDS, _MOST_ROOT_ROUNDS = 10, 30, 60
 _NODES_A_ROUND = 16
@@ -99,7 +98,7 @@ class _Search:
         root = Relaxation(pool, master.whole_space())
         inner = np.tile(np.where(master.case.existing, 1.0, 0.5), (len(master.years), 1))
         rough = bool(master.case.links)
-        accuracy = _LINKED_ROOT_ACCURACY if rough else _ROOT_ACCURACY
+        accuracy = master.share(_LINKED_ROOT_ACCURACY if rough else _ROOT_ACCURACY)
         for count in range(_MOST_ROOT_ROUNDS):
             self._report("Bounding", root.settle(_NO_CUTOFF))
             point, is_early = root.point(), count < _STABILISED_ROUNDS
@@ -112,7 +111,7 @@ class _Search:
             may_tighten = not is_early and count < _TIGHTENING_ROUNDS
             tightened = may_tighten and master.tighten_budgets(point)
             pool.refresh()
-            if not is_early and not tightened and excess < accuracy:
+            if not is_early and not tightened and excess <= accuracy:
                 if not rough:
                     break
                 rough = False
@@ -124,7 +123,7 @@ class _Search:
         for estimate, choices in walks:
             if estimate < self.plans.cost - _TIE:
                 self.plans.offer(choices)
-        return self.plans.cost < before - _REAL_GAIN
+        return self.plans.cost < before - self.master.share(_REAL_GAIN)
 
     def _take_visits(self, tree: Tree, visits: list[Visit]) -> None:
         pool = self.master.pool

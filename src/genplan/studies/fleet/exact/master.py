@@ -18,7 +18,9 @@ from genplan.studies.fleet.pricing import Cut, YearPricer
 
 # The simplex has absolute tolerances, so money is counted in this share of a rough total cost.
 _UNIT = 1e-3
-_WORTH_A_CUT = 0.005
+# With a prohibitive price of lost load, the unit must grow to keep the steepest cuts in range.
+_LEAST_OF_ALL_LOST = 1e-3
+_WORTH_A_CUT = 5e-6
 
 
 class Master:
@@ -31,7 +33,6 @@ class Master:
     def __init__(self, case: FleetCase, control: Control) -> None:
         self.case, self.control, self.families = case, control, families_of(case)
         self.years = range(case.horizon)
-        self.dispatches = 0
         # Without its links a case is cheaper to run, and far quicker to price.
         one_bus = replace(
             case, links=(), buses=("",), demand_mw=case.demand_mw.sum(1, keepdims=True)
@@ -39,20 +40,22 @@ class Master:
         self._rough = [YearPricer(one_bus, t) for t in self.years]
         self._pricers = [YearPricer(case, t) for t in self.years] if case.links else self._rough
         everything = np.ones((case.horizon, len(case.plants)))
-        cuts = self.cuts_at(everything, rough=True)
+        cuts = self._cuts_at(everything, rough=True)
         self._floors = np.array([cut.at(everything[t]) for t, cut in cuts.items()])
         self.floor = float(case.discount @ self._floors)
-        self.unit = _UNIT * self._rough_total()
+        self._rough_total, self.unit = self._scales()
         self.pool = Pool(len(case.plants), control)
-        self._outlays = self.by_payment(case.outlay)
+        self._outlays = self._by_payment(case.outlay)
         self._add_budgets_and_reserve()
         self._plan_cuts: dict[tuple[int, bytes], tuple[float, int]] = {}
 
-    def _rough_total(self) -> float:
-        families = self.families
+    def _scales(self) -> tuple[float, float]:
+        """A rough total cost, and the unit of money."""
+        case, families = self.case, self.families
         own = families.service_cost.sum() + families.start_cost.min(axis=1).sum()
-        lost = self.case.settings.unserved_cost_per_mwh * self.case.demand_mwh @ self.case.discount
-        return float(max(abs(self.floor) + own, 1e-3 * lost)) or 1.0
+        all_lost = case.settings.unserved_cost_per_mwh * case.demand_mwh @ case.discount
+        total = float(abs(self.floor) + own)
+        return total, _UNIT * (max(total, _LEAST_OF_ALL_LOST * float(all_lost)) or 1.0)
 
     def _add_budgets_and_reserve(self) -> None:
         case, horizon, outlays = self.case, self.case.horizon, self._outlays
@@ -63,7 +66,7 @@ class Master:
             if wanted := price * case.wanted_firm_mw[t]:
                 self.pool.add(t, price * case.firm_mw, wanted, horizon + t, lasting=True)
 
-    def by_payment(self, by_start: Floats) -> Floats:
+    def _by_payment(self, by_start: Floats) -> Floats:
         """A table by plant and start becomes one by year of payment and plant."""
         legal, table = self.families.may_start, np.zeros(by_start.shape[::-1])
         table[self.case.paid_in[legal], np.nonzero(legal)[0]] = by_start[legal]
@@ -71,7 +74,7 @@ class Master:
 
     def whole_space(self) -> Space:
         families, horizon = self.families, self.case.horizon
-        cost = np.vstack([families.service_cost.T, self.by_payment(families.start_cost)])
+        cost = np.vstack([families.service_cost.T, self._by_payment(families.start_cost)])
         legal, count = families.may_start, len(families.old)
         last = np.where(legal.any(axis=1), horizon - 1 - legal[:, ::-1].argmax(axis=1), -1)
         family = np.zeros(len(legal) + 1, dtype=np.int64)
@@ -94,7 +97,11 @@ class Master:
     def money(self, value: float) -> float:
         return self.floor + self.unit * value
 
-    def cuts_at(
+    def share(self, part: float) -> float:
+        """That part of a rough total cost, in units."""
+        return part * self._rough_total / self.unit
+
+    def _cuts_at(
         self, service: Floats, years: list[int] | None = None, rough: bool = False
     ) -> dict[int, Cut]:
         """A cut for each of `years`. A `rough` one ignores the links."""
@@ -104,15 +111,14 @@ class Master:
             self.control.keep_going()
             return pricers[t].cut(service[t])
 
-        self.dispatches += len(years)
         # A compiled dispatch is over before a thread has started.
         spread = self.control.map if pricers is not self._rough else map
         return dict(zip(years, spread(cut_of, years), strict=True))
 
-    def charge_of(self, t: int, cut: Cut, service: Floats) -> float:
+    def _charge_of(self, t: int, cut: Cut, service: Floats) -> float:
         return float((cut.at(service) - self._floors[t]) * self.case.discount[t] / self.unit)
 
-    def add_cut(self, t: int, cut: Cut) -> int:
+    def _add_cut(self, t: int, cut: Cut) -> int:
         scale = self.case.discount[t] / self.unit
         return self.pool.add(t, cut.profit * scale, (cut.constant - self._floors[t]) * scale, t)
 
@@ -124,10 +130,10 @@ class Master:
         Returns by how much in all, and their numbers by year.
         """
         service, total, added = service_of(point), 0.0, {}
-        for t, cut in self.cuts_at(service if at is None else at, rough=rough).items():
-            excess = self.charge_of(t, cut, service[t]) - point.charges[t]
-            if excess > _WORTH_A_CUT / len(self.years):
-                added[t] = self.add_cut(t, cut)
+        for t, cut in self._cuts_at(service if at is None else at, rough=rough).items():
+            excess = self._charge_of(t, cut, service[t]) - point.charges[t]
+            if excess > self.share(_WORTH_A_CUT) / len(self.years):
+                added[t] = self._add_cut(t, cut)
                 total += excess
         return total, added
 
@@ -136,9 +142,8 @@ class Master:
         horizon, count = len(self.years), 0
         for t, budget in enumerate(self.families.budget):
             self.control.keep_going()
-            if (
-                cut := budget_cut(self._outlays[t], budget, point.use[horizon + t, :-1])
-            ) is not None:
+            cut = budget_cut(self._outlays[t], budget, point.use[horizon + t, :-1])
+            if cut is not None:
                 self.pool.add(horizon + t, -cut, -1, None)
                 count += 1
         return count
@@ -150,8 +155,11 @@ class Master:
         keys = [(t, np.packbits(serving[t]).tobytes()) for t in self.years]
         if new := [t for t in self.years if keys[t] not in self._plan_cuts]:
             service = serving.astype(float)
-            for t, cut in self.cuts_at(service, new).items():
-                self._plan_cuts[keys[t]] = self.charge_of(t, cut, service[t]), self.add_cut(t, cut)
+            for t, cut in self._cuts_at(service, new).items():
+                self._plan_cuts[keys[t]] = (
+                    self._charge_of(t, cut, service[t]),
+                    self._add_cut(t, cut),
+                )
         charges, numbers = map(np.array, zip(*map(self._plan_cuts.__getitem__, keys), strict=True))
         self.pool.note_needed(numbers)
         return float(own_costs(case, schedule) / self.unit + charges.sum()), numbers

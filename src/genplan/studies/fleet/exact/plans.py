@@ -68,8 +68,8 @@ class Plans:
     def annealed(self, start: Ints, rng: np.random.Generator, whole: bool) -> tuple[float, Ints]:
         """A plan near `start`, and a lower estimate of its cost. It changes nothing.
 
-        Distant years hardly affect each other, so unless the `whole` plan is to be heated, one
-        window of years is after another, and each keeps what it gains.
+        Distant years hardly affect each other, so unless the `whole` plan is asked for, windows
+        of years are heated one after another, and each keeps what it gains.
         """
         master, horizon = self.master, len(self._cuts)
         profit, cuts = self._landscape()
@@ -79,21 +79,15 @@ class Plans:
         cooling = abs(master.money(self.cost)) * np.geomspace(1, _COOLING, moves)
         for _ in range(episodes):
             master.control.keep_going()
-            walk, kept, best = (
-                Walk(
-                    start.copy(), profit, cuts.copy(), np.zeros(horizon), np.zeros((3, horizon + 1))
-                )
-                for _ in range(3)
-            )
+            walks = tuple(_walk_from(start, profit, cuts) for _ in range(3))
             window = np.array([0, width]) + (0 if whole else rng.integers(-2, horizon - width + 3))
             heat = cooling * math.exp(rng.uniform(*np.log(_TEMPERATURES)))
-            cost = anneal(
-                master.families, (walk, kept, best), rng.random((moves, DRAWS)), heat, window
-            )
-            start = best.choices
+            cost = anneal(master.families, walks, rng.random((moves, DRAWS)), heat, window)
+            start = walks[-1].choices
         return cost / master.unit, start
 
     def _landscape(self) -> tuple[Floats, Floats]:
+        """The `profit` and the `cuts` of a `Walk` with no plant in service, in money."""
         case, depth = self.master.case, 1 + max(map(len, self._cuts))
         profit = np.zeros((len(case.plants) + 1, depth, case.horizon))
         cuts, price = np.zeros((depth, case.horizon)), case.reserve_penalty_per_mw * case.discount
@@ -103,3 +97,8 @@ class Plans:
             in_money, places = self.master.unit / rows.lever, slice(1, 1 + len(numbers))
             profit[:, places, t], cuts[places, t] = rows.weights.T * in_money, rows.least * in_money
         return profit, cuts
+
+
+def _walk_from(choices: Ints, profit: Floats, cuts: Floats) -> Walk:
+    horizon = cuts.shape[1]
+    return Walk(choices.copy(), profit, cuts.copy(), np.zeros(horizon), np.zeros((3, horizon + 1)))

@@ -26,7 +26,7 @@ class Pool:
     def add(
         self, slot: int, weights: Floats, least: float, charge: int | None, lasting: bool = False
     ) -> int:
-        """Add weights @ use[slot] + charges[charge] >= least, to be looked at after `refresh`."""
+        """Add weights @ use[slot] + charges[charge] >= least; it counts after `refresh`."""
         if self.size == len(self._needed):
             room = 2 * self.size + 256
             self._rows = Rows._make(np.resize(a, (room, *a.shape[1:])) for a in self._rows)

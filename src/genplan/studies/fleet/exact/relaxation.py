@@ -17,6 +17,7 @@ _PIVOTS_BETWEEN_INVERSIONS = 300
 _MOST_ROUNDS = 200
 # Pivots x entries between two looks at the clock.
 _WORK_BETWEEN_LOOKS = 100_000_000
+# A bound that lags the objective by more than this, in the master's units, shows a spoilt basis.
 _ACCURACY = 1e-3
 
 
@@ -72,9 +73,12 @@ class Relaxation:
         self.status = pivots.UNFINISHED
         while most_pivots and self.status == pivots.UNFINISHED:
             self.pool.control.keep_going()
-            rise = max(cutoff - self.objective, 0.0) + 1e-6
+            room, rise = (
+                self._scratch(len(self.basis.costs)),
+                max(cutoff - self.objective, 0) + 1e-6,
+            )
             self.status, count = pivots.pivot(
-                self.space, self.rows, self.basis, self._scratch(), rise, min(at_once, most_pivots)
+                self.space, self.rows, self.basis, room, rise, min(at_once, most_pivots)
             )
             self.pivots, most_pivots = self.pivots + count, most_pivots - count
         return cutoff if self.status == pivots.CUT_OFF else self.objective
@@ -124,15 +128,15 @@ class Relaxation:
 
     def _cheapest(self, rows: Rows, prices: Floats) -> tuple[float, Ints]:
         variables = np.empty((len(self.space.old), 4), dtype=np.int64)
-        total = pivots.cheapest_choices(self.space, rows, prices, self._scratch(0), variables)
+        total = pivots.cheapest_choices(self.space, rows, prices, self._scratch(), variables)
         return total, variables
 
-    def _scratch(self, size: int | None = None) -> Scratch:
+    def _scratch(self, size: int = 0) -> Scratch:
         cost, horizon = self.space.cost, self.space.may_start.shape[1]
         charges = np.zeros((2, len(cost)))
         charges[0] = 1
         sums, queue = np.empty((2, horizon + 1)), np.empty(horizon, dtype=np.int64)
-        column = np.empty((2, len(self.basis.costs) if size is None else size))
+        column = np.empty((2, size))
         return Scratch(cost.copy(), np.zeros(cost.shape), charges, sums, queue, column)
 
     def _without_rows(self) -> Vertex:
