@@ -136,3 +136,12 @@ def test_an_unfit_folder_is_found_before_solving(cli, example, monkeypatch, out)
     monkeypatch.setattr("genplan.runner.run", pytest.fail)
     assert cli("run", case, "--out", case.parent / out).code == 2
     assert seen(case) == before
+
+
+def test_a_closed_pipe_does_not_keep_the_result_from_being_saved(cli, tmp_path, monkeypatch):
+    def closed(*_):
+        raise SystemExit(1)  # As rich ends on a broken pipe.
+
+    monkeypatch.setattr("genplan.cli.summary.say", closed)
+    cli("run", "rts-79-daily", "--out", tmp_path, "--no-report")
+    assert (tmp_path / "result.json").exists()

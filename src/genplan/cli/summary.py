@@ -19,17 +19,14 @@ _MOST_VIOLATIONS = 40
 
 
 def hand_over(result: Result, out: Path | None, report: bool, as_json: bool) -> NoReturn:
-    # The result is shown first, so that a full disk cannot lose it.
-    if as_json:
-        print(result.to_json(), end="")
-        for violation in result.violations[:_MOST_VIOLATIONS]:
-            tell(str(violation))
-    else:
-        _summarise(result)
-    if out:
-        # An impatient second Ctrl-C must not lose the plan that the first one kept.
-        with catching_interrupts(threading.Event()):
-            result.save(out, report)
+    # The result is shown first, so that a full disk cannot lose it; nor must a closed pipe, or an
+    # impatient second Ctrl-C, keep it from being saved.
+    with catching_interrupts(threading.Event()):
+        try:
+            (_print_json if as_json else _summarise)(result)
+        finally:
+            if out:
+                result.save(out, report)
     if not as_json:
         say_where(out, report)
     raise typer.Exit(INTERRUPTED if result.interrupted else SUCCESS if result.feasible else NO_PLAN)
@@ -41,6 +38,12 @@ def say_where(out: Path | None, report: bool = True) -> None:
         say("Nothing was written. Add --out DIR to get the tables and the report.", "dim")
     else:
         say(f"Written to {out}" + (f"; the report is {out / 'report.html'}" if report else ""))
+
+
+def _print_json(result: Result) -> None:
+    print(result.to_json(), end="")
+    for violation in result.violations[:_MOST_VIOLATIONS]:
+        tell(str(violation))
 
 
 def _summarise(result: Result) -> None:

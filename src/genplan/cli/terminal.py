@@ -30,8 +30,11 @@ def tell(message: str) -> None:
 
 
 def warn(warnings: Iterable[Problem]) -> None:
-    for warning in warnings:
+    listed = list(warnings)
+    for warning in listed[:_MOST_ROWS]:
         tell(f"warning: {warning}")
+    if (more := len(listed) - _MOST_ROWS) > 0:
+        tell(f"... and {more:,} more warnings.")
 
 
 def console() -> Console:

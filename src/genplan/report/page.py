@@ -16,6 +16,8 @@ from genplan.report.content import Chart, Page
 
 # Longer tables stay in the CSV files; a page with more would not be read, or printed.
 MOST_ROWS = 400
+# Further alerts are folded away, so that the result stays on the first screen.
+_MOST_ALERTS = 5
 # Markup that we write ourselves. Never put a user's text in one: pass it as `text` or `name`.
 _TEMPLATES = ("hovertemplate", "texttemplate")
 
@@ -36,6 +38,7 @@ def render(page: Page) -> str:
         page=page,
         version=__version__,
         most_rows=MOST_ROWS,
+        most_alerts=_MOST_ALERTS,
         figures=[_as_data({"data": chart.traces, "layout": chart.layout}) for chart in charts],
         plotly=Markup(get_plotlyjs()) if charts else "",
     )

@@ -11,7 +11,6 @@ from genplan.tables.cells import as_text
 from genplan.tables.declare import Column
 from genplan.tables.findings import Findings
 from genplan.tables.grid import HEADER_SEARCH, Grid, filled_rows
-from genplan.tables.limits import MOST_PROBLEMS
 from genplan.tables.source import Sheet
 from genplan.tables.text import fold
 
@@ -53,7 +52,7 @@ def locate_columns(grid: Grid, columns: dict[str, Column], found: Findings) -> d
     unknown = [at for at, name in enumerate(names) if not name and grid.headings[at]]
     meant = {_judge_unknown(grid, at, absent, columns, found) for at in unknown}
     missing = [name for name in absent if columns[name].required and name not in meant]
-    for name in missing[:MOST_PROBLEMS]:
+    for name in missing:
         what, cure = "a required column is missing", f"Add it: {columns[name].meaning}."
         found.refuse(Problem(grid.sheet.label, what, cure, grid.header_row, name))
     return positions
