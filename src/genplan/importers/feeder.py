@@ -12,11 +12,11 @@ import numpy as np
 
 from genplan.errors import Problem, refuse_if_any
 from genplan.importers.imported import Imported
+from genplan.importers.starter import with_starter
 from genplan.power.network import tree_of
 from genplan.tables.table import Table
 
 Row = dict[str, Any]
-STARTER_UNITS = 3
 _MOST_NAMED = 8
 
 
@@ -88,24 +88,16 @@ class Feeder:
         self.stop_if_refused()
         self._judge_angles()
         self.stop_if_refused()
-        demand_mw = sum(max(load["demand_mw"], 0) for load in self.loads)
-        max_mw = float(f"{demand_mw / 2:.2g}") or 1.0
         settings: dict[str, str | float | bool] = {
             "name": self.source.stem,
             "source": f"The {tool} file {self.source.name}, with an assumed technology.",
-            "max_units": STARTER_UNITS,
         }
         tables = {
             "buses": _table(list(self.buses.values()), "bus", "base_kv", "source_voltage_pu"),
             "branches": _table(self.branches, "name", "from_bus", "to_bus", "r_ohm", "x_ohm"),
             "loads": _table(self.loads, "bus", "demand_mw", "demand_mvar"),
-            "technologies": Table.of(("name", "max_mw"), [("dg", max_mw)]),
         }
-        starter = (
-            f"The case asks for the least loss with {STARTER_UNITS} generators of up to "
-            f"{max_mw:g} MW. Edit technologies.csv and case.toml."
-        )
-        return Imported("siting", settings, tables, [*self._notes(), starter])
+        return with_starter(Imported("siting", settings, tables, list(self._notes())))
 
     def _judge_angles(self) -> None:
         """A phase shift changes no flow unless the shifts around a loop fail to cancel."""

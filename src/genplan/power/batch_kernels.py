@@ -101,7 +101,8 @@ def solve_flows(
         for lane in range(min(lanes, stop - block)):
             totals[0, block + lane] = loss[lane]
             totals[1, block + lane] = steady[lane] + drawn[lane]
-            totals[2, block + lane] = excess[lane] if moved[lane] < tolerance**2 else math.inf
+            is_solved = moved[lane] < tolerance**2 and math.isfinite(loss[lane])
+            totals[2, block + lane] = excess[lane] if is_solved else math.inf
 
 
 @vector_kernel

@@ -8,23 +8,24 @@ from __future__ import annotations
 
 import numpy as np
 
-from genplan.arrays import Floats, Ints
+from genplan.arrays import Flags, Floats, Ints
 from genplan.milp.model import INF, Model, Term
 from genplan.studies.siting.case import TOLERANCE
+from genplan.studies.siting.exact.choices import Choices
 from genplan.studies.siting.exact.sizing import Sizing
-from genplan.studies.siting.space import TRACE_MW, Plans
 
 # The objective is scaled to about this, so that the solver's tolerances are far below any gap.
-_USUAL_OBJECTIVE = 1e4
-_LOAD_TANGENTS = 5
+USUAL_OBJECTIVE = 1e4
+_LOAD_TANGENTS = 3
 # The plan is found elsewhere, so HiGHS need spend no time on looking for one.
-_OPTIONS: dict[str, float | bool] = {
+_OPTIONS: dict[str, float | str | bool] = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_heuristic_run_feasibility_jump": False,
-    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+    "presolve": "off",  # It would substitute away the counts that are best to branch on.
     "mip_allow_cut_separation_at_nodes": False,
 }
 
@@ -33,77 +34,45 @@ class Cone:
     """Powers are in units of `unit_mw`. Arrays of flows are by part (P, Q), period and branch."""
 
     def __init__(self, sizing: Sizing, usual_objective: float) -> None:
-        self._space, self._case, self._year = sizing.space, sizing.space.case, sizing.pricing.year
+        self._case, self._year = sizing.space.case, sizing.pricing.year
         self._network = self._case.network
         self.unit_mw = sizing.usual_mw / 30
-        self.scale = _USUAL_OBJECTIVE / (abs(usual_objective) or 1.0)
+        self.scale = USUAL_OBJECTIVE / (abs(usual_objective) or 1.0)
         self._slope = sizing.objective.slope * self.scale
         self._constant = -float(sizing.objective.origin @ self._slope)
         self.model = Model(**_OPTIONS)
-        self._add_generators()
+        self.choices = Choices(self.model, sizing.space, self._year, self._slope, self.unit_mw)
+        # Of the loads that follow the voltage: |V| to an exponent, the squared voltage, and half
+        # that exponent.
+        self.levels: list[tuple[Ints, Ints, Floats]] = []
         self._add_network(sizing.pricing.most_current)
         self._add_balances()
         self.model.set_offset(self._constant)
 
-    def plan(self, values: Floats) -> Plans:
-        """The largest generators of a solution, as many as are allowed."""
-        mw = values[self._size] * self.unit_mw
-        chosen = np.argsort(-mw, kind="stable")[: np.count_nonzero(mw > 100 * TRACE_MW)]
-        chosen = chosen[np.sort(np.unique(self._bus[chosen], return_index=True)[1])]
-        plan = Plans(self._bus[chosen][None], self._kind[chosen][None], mw[chosen][None])
-        return self._space.repair(plan.packed(self._space.slots))
-
-    def offers_in(self, plan: Plans) -> Floats:
-        """1 for each binary that the plan sets, else 0."""
-        built = np.zeros(self._space.most_mw.shape)
-        built[plan.bus[plan.mw > 0], plan.kind[plan.mw > 0]] = 1
-        return built[self._bus, self._kind]
-
     def ratios(self, values: Floats) -> Floats:
         """Each flow over its squared voltage: the point at which a tangent plane touches."""
-        return values[self._flow] / np.maximum(values[self._end_voltage2], 0.01)
+        return values[self.flow] / np.maximum(values[self.end_voltage2], 0.01)
 
     def shortfalls(self, values: Floats) -> Floats:
         """What each squared current of a solution lacks to be true, as a cost."""
-        lacking = self.ratios(values) * values[self._flow] - values[self._current2]
+        lacking = self.ratios(values) * values[self.flow] - values[self.current2]
         return np.where(lacking > 1e-6, lacking * self._worth, 0)
 
-    def add_planes(self, ratios: Floats, wanted: np.ndarray) -> None:
+    def wastes(self, values: Floats) -> Flags:
+        """By period and branch: whether a solution has more current than its flow needs."""
+        needed = (self.ratios(values) * values[self.flow]).sum(axis=0)
+        wastes: Flags = values[self.current2].sum(axis=0) > 1.001 * needed + 1e-4
+        return wastes
+
+    def add_planes(self, ratios: Floats, wanted: Flags) -> None:
         """flow² <= current² x voltage² implies current² >= 2 t flow - t² voltage², for any t."""
-        t, voltage2 = ratios[wanted], np.broadcast_to(self._end_voltage2, wanted.shape)[wanted]
-        terms = [(1, self._current2[wanted]), (-2 * t, self._flow[wanted]), (t * t, voltage2)]
+        t, voltage2 = ratios[wanted], np.broadcast_to(self.end_voltage2, wanted.shape)[wanted]
+        terms: list[Term] = [
+            (1, self.current2[wanted]),
+            (-2 * t, self.flow[wanted]),
+            (t * t, voltage2),
+        ]
         self.model.add_rows("cone", len(t), terms, lower=0)
-
-    def _add_generators(self) -> None:
-        space, year, model = self._space, self._year, self.model
-        self._bus, self._kind = bus, kind = np.nonzero(space.most_mw)
-        low = (space.least_mw[kind] - TOLERANCE).clip(min=0) / self.unit_mw
-        high = (space.most_mw[bus, kind] + TOLERANCE) / self.unit_mw
-        per_unit, per_size = year.per_unit @ self._slope, year.per_mw @ self._slope * self.unit_mw
-        self.built = built = model.add_variables("built", len(bus), upper=1, cost=per_unit[kind])
-        self._size = size = model.add_variables("size", len(bus), upper=high, cost=per_size[kind])
-        model.add_rows("largest", len(bus), [(1, size), (-high, built)], upper=0)
-        model.add_rows("smallest", len(bus), [(1, size), (-low, built)], lower=0)
-        model.add_rows("units", 1, [(1, built[None])], upper=space.slots)
-        total = (space.total_mw + TOLERANCE) / self.unit_mw
-        model.add_rows("penetration", 1, [(1, size[None])], upper=total)
-        ones, kinds = np.ones(len(bus)), len(space.most_units)
-        model.add_sparse_rows("units of a kind", kinds, kind, built, ones, upper=space.most_units)
-        model.add_sparse_rows("one a bus", self._network.buses, bus, built, ones, upper=1)
-        self._add_squares((year.per_mw2 @ self._slope * self.unit_mw**2)[kind], low, high)
-
-    def _add_squares(self, cost: Floats, low: Floats, high: Floats) -> None:
-        """The square of a built generator's size lies above its tangents and below its chord."""
-        some = np.flatnonzero(cost)
-        size, built, low, high = self._size[some], self.built[some], low[some], high[some]
-        square = self.model.add_variables("square", len(some), cost=cost[some])
-        chord: list[Term] = [(1, square), (-low - high, size), (low * high, built)]
-        self.model.add_rows("chord", len(some), chord, upper=0)
-        # Between two tangents the square is short by a quarter of their distance squared.
-        at_stake = (cost[some] * (high - low) ** 2).max(initial=0) * self._space.slots
-        for t in np.linspace(low, high, int(np.clip(np.sqrt(at_stake / 0.4), 2, 40)) + 1)[1:]:
-            tangent: list[Term] = [(1, square), (-2 * t, size), (t * t, built)]
-            self.model.add_rows("square", len(some), tangent, lower=0)
 
     def _add_network(self, most_current: Floats) -> None:
         case, network, model = self._case, self._network, self.model
@@ -118,16 +87,16 @@ class Cone:
             upper=self._highest,
             cost=weight * network.shunt.real,
         )
-        self._end_voltage2, shape = voltage2[:, network.end], (2, periods, network.branches)
-        self._flow = flow = model.add_variables("flow", shape, lower=-INF)
+        self.end_voltage2, shape = voltage2[:, network.end], (2, periods, network.branches)
+        self.flow = flow = model.add_variables("flow", shape, lower=-INF)
         cost = weight * z.real * self.unit_mw
-        self._current2 = current2 = model.add_variables("current²", shape, cost=cost)
+        self.current2 = current2 = model.add_variables("current²", shape, cost=cost)
         # A current also matters to the limits, even where its loss costs nothing.
-        self._worth = np.maximum(abs(cost), 0.1 * _USUAL_OBJECTIVE * abs(z) / 30 / periods)
+        self._worth = np.maximum(abs(cost), 0.1 * USUAL_OBJECTIVE * abs(z) / 30 / periods)
         drop: list[Term] = [(2 * z.real, flow[0]), (2 * z.imag, flow[1])]
         drop += [(abs(z) ** 2, part) for part in current2]
         ends: list[Term] = [
-            (1.0, self._end_voltage2),
+            (1.0, self.end_voltage2),
             (-(network.ratio**-2), voltage2[:, network.start]),
         ]
         model.add_rows("voltage drop", shape[1:], [*ends, *drop], lower=0, upper=0)
@@ -142,13 +111,13 @@ class Cone:
         self._constant += float(year.per_demand @ self._slope @ steady.real.sum(axis=1))
         first_row = network.buses * np.arange(len(year))[:, None]
         for part, of in enumerate((np.real, np.imag)):
-            flow, lost = self._flow[part], -of(network.impedance) * self.unit_mw
+            flow, lost = self.flow[part], -of(network.impedance) * self.unit_mw
             terms = [
                 (network.end, flow, 1),
                 (network.start, flow, -1),
-                *((network.start, current2, lost) for current2 in self._current2),
+                *((network.start, current2, lost) for current2 in self.current2),
                 (np.arange(network.buses), self.voltage2, -of(network.shunt.conj()) / self.unit_mw),
-                (self._bus, self._size, of(year.output[:, self._kind])),
+                (self.choices.bus, self.choices.size, of(year.output[:, self.choices.kind])),
                 self._varying_loads(part),
             ]
             spread = (np.broadcast_arrays(first_row + bus, *term) for bus, *term in terms)
@@ -169,10 +138,11 @@ class Cone:
         level = self.model.add_variables(
             "level", power.shape, lower=ends[0], upper=ends[1], cost=cost
         )
-        self._hold_levels(level, self.voltage2[:, loads.bus], exponent, low, high)
+        self.hold_levels(level, self.voltage2[:, loads.bus], exponent, low, high)
+        self.levels.append((level, self.voltage2[:, loads.bus], exponent))
         return loads.bus, level, -power / self.unit_mw
 
-    def _hold_levels(
+    def hold_levels(
         self, level: Ints, voltage2: Ints, exponent: Floats, low: Floats, high: Floats
     ) -> None:
         """A power of the squared voltage lies between its chord and its tangents."""

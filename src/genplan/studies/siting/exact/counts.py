@@ -25,6 +25,10 @@ _WORTH_SIFTING = 1_000_000
 _PIECE, _SIFTED_PIECE, _PIECES = 500_000, 1_000_000, 8
 
 
+class TooManyError(Exception):
+    """There are more site sets than can be tried in the time allowed."""
+
+
 class Counts:
     """`bounds[k]` holds for every plan with k generators on the feeder."""
 
@@ -32,6 +36,7 @@ class Counts:
         self.offers, self._control = Offers(sizing, part, price_per_mw), sizing.pricing.control
         self._highest = (sizing.space.case.max_voltage_pu[part.buses] + TOLERANCE) ** 2
         self._flow_work = max(part.feeder.load.size, 1)
+        self._piece = max(_PIECE // self._flow_work, 32)
         most = min(sizing.space.slots, len(np.unique(self.offers.bus)))
         self.bounds = np.full(most + 1, -np.inf)
         self.best: dict[int, Tried] = {}  # Of the counts that were enumerated.
@@ -44,28 +49,39 @@ class Counts:
         sets = min(math.comb(len(self.offers), count), 10**30)
         return sets * (_SIFTING_WORK if self._is_sifted(count) else self._flow_work)
 
-    def enumerate(self, count: int, ceiling: float, slack: float, most_work: float) -> bool:
-        """Bound every site set until it is above `ceiling`, or within `slack` of the cheapest.
-
-        False if that was given up, because too many sets passed the sieve.
-        """
-        best, piece = Tried(), max(_PIECE // self._flow_work, 32)
-        batches = _every_set(len(self.offers), count, piece * _PIECES)
-        if self._is_sifted(count):
+    def enumerate(self, count: int, ceiling: float, slack: float, most_work: float) -> None:
+        """Bound every site set until it is above `ceiling`, or within `slack` of the cheapest."""
+        best, level = Tried(), math.inf
+        if self._is_sifted(count) and self.work(count) <= most_work:
             best = self._good_set(count, slack)
-            if (level := min(ceiling, best.cost)) < math.inf:
-                batches = self._sifted(count, level)
-                best = best.joined(Tried(level))
+            level = min(ceiling, best.cost)
+        for sets in self._batches(count, level, most_work):
+            work = partial(self._tried, sets, min(ceiling, best.cost - slack), slack)
+            for tried in self._control.share(work, len(sets), self._piece):
+                best = best.joined(tried)
+        self.bounds[count], self.best[count] = max(self.bounds[count], min(best.bound, level)), best
+
+    def below(self, count: int, level: float, most_work: float) -> Iterator[tuple[float, Ints]]:
+        """Every set of offers that may cost less than `level`, and its bound."""
+        for batch in self._batches(count, level, most_work):
+            for sets in np.array_split(batch, len(batch) // self._piece + 1):
+                self._control.keep_going()
+                bounds = self.offers.bounded(sets, level, -math.inf)[0]
+                yield from zip(bounds[bounds < level].tolist(), sets[bounds < level], strict=True)
+
+    def _batches(self, count: int, level: float, most_work: float) -> Iterator[Ints]:
+        """The allowed sets, less some that cost `level` or more. May raise `TooManyError`."""
+        if self.work(count) > most_work:
+            raise TooManyError
         most_flows = self.flows + most_work / self._flow_work
+        batches = _every_set(len(self.offers), count, self._piece * _PIECES)
+        if self._is_sifted(count) and level < math.inf:
+            batches = self._sifted(count, level)
         for sets in map(self.offers.allowed, batches):
             self.flows += len(sets)
             if self.flows > most_flows:
-                return False
-            work = partial(self._tried, sets, min(ceiling, best.cost - slack), slack)
-            for tried in self._control.share(work, len(sets), piece):
-                best = best.joined(tried)
-        self.bounds[count], self.best[count] = max(self.bounds[count], best.bound), best
-        return True
+                raise TooManyError
+            yield sets
 
     def _tried(self, sets: Ints, enough: float, slack: float, some: slice) -> Tried:
         return self.offers.tried(sets[some], enough, slack)

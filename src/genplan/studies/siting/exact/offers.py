@@ -65,9 +65,13 @@ class Offers:
         return sets[is_allowed]
 
     def tried(self, sets: Ints, enough: float, slack: float) -> Tried:
+        bounds, best = self.bounded(sets, enough, slack)
+        return replace(best, bound=bounds.min(initial=math.inf))
+
+    def bounded(self, sets: Ints, enough: float, slack: float) -> tuple[Floats, Tried]:
         """Size each set until its tangent is above `enough`, or within `slack` of the cheapest."""
         mw, slope = np.zeros(sets.shape), self.slope_at_zero[sets]
-        bounds, settled, best = np.full(len(sets), -np.inf), math.inf, Tried()
+        bounds, rows, best = np.full(len(sets), -np.inf), np.arange(len(sets)), Tried()
         for _ in range(NEWTON_STEPS):
             if not len(sets):
                 break
@@ -75,14 +79,14 @@ class Offers:
             cost, slope = self.tangents(sets, mw)
             cost += self.per_unit[sets].sum(axis=1)
             furthest = np.where(slope > 0, self.low[sets] - TOLERANCE, self.high[sets] + TOLERANCE)
-            bounds = np.maximum(bounds, cost + np.einsum("ij,ij->i", slope, furthest - mw))
+            tangent = cost + np.einsum("ij,ij->i", slope, furthest - mw)
+            bounds[rows] = np.maximum(bounds[rows], tangent)
             cheapest = np.where(np.isfinite(cost), cost, np.inf).argmin()
             if -math.inf < cost[cheapest] < best.cost:
                 best = Tried(math.inf, cost[cheapest], sets[cheapest], mw[cheapest].copy())
-            is_open = bounds < min(enough, best.cost - slack)
-            settled = min(settled, bounds[~is_open].min(initial=math.inf))
-            sets, mw, slope, bounds = sets[is_open], mw[is_open], slope[is_open], bounds[is_open]
-        return replace(best, bound=bounds.min(initial=settled))
+            is_open = bounds[rows] < min(enough, best.cost - slack)
+            sets, mw, slope, rows = sets[is_open], mw[is_open], slope[is_open], rows[is_open]
+        return bounds, best
 
     def tangents(self, sets: Ints, mw: Floats) -> tuple[Floats, Floats]:
         """The cost, but for what a generator costs whatever its size, and its slopes."""

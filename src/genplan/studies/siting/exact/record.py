@@ -36,8 +36,9 @@ class Record:
         return self.bound >= self.ceiling or self._control.is_proven(self.ceiling, self.bound)
 
     def note_draft(self, found: Rated) -> None:
-        self.draft = found
-        self._control.report("placing generators", found.fitness if found.is_feasible else None)
+        if found.fitness <= self.draft.fitness:
+            self.draft = found
+            self._control.report("placing generators", found.fitness if found.is_feasible else None)
 
     def offer(self, plan: Plans) -> None:
         """Size a plan in the true year, and keep it if it is the best."""
@@ -47,5 +48,5 @@ class Record:
             self._control.report(self._control.progress.step, self.ceiling)
 
     def raise_bound(self, bound: float, step: str) -> None:
-        self.bound = max(self.bound, bound)
+        self.bound = max(self.bound, float(bound))
         self._control.report(step, self.ceiling, self.bound)

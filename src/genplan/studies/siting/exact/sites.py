@@ -12,10 +12,11 @@ from genplan.search.fitness import fitness_of
 from genplan.studies.siting.exact.sizing import Rated, Sizing
 from genplan.studies.siting.space import TRACE_MW, Plans
 
-# Every free site is tried at a few sizes. This many of the best are then sized properly.
-_SHORTLIST = 6
+# Every free site is tried at a few sizes. This many of the best are then sized properly; and far
+# more if a limit of the network binds, because a few sizes then say little about a site.
+_SHORTLIST, _LONG_LIST = 6, 48
 # While it grows, a plan with more generators than this is no longer rearranged at each step.
-_MOST_REARRANGED = 6
+_MOST_REARRANGED = 3
 
 
 class SiteSearch:
@@ -24,18 +25,25 @@ class SiteSearch:
     def __init__(self, sizing: Sizing, on_better: Callable[[Rated], None] = lambda _: None) -> None:
         self._sizing, self._space, self._on_better = sizing, sizing.space, on_better
         self.best = Rated(Plans.empty(self._space.slots), np.inf)
+        self._listed = _SHORTLIST
 
     def run(self, start: Plans) -> Rated:
         self.best = self._sizing.best_of(start)
         self._on_better(self.best)
+        self._improve()
+        if self._sizing.is_at_a_limit(self.best.plan):
+            self._listed = _LONG_LIST
+            self._improve()
+        self._keep(self._sizing.best_of(self.best.plan))
+        return self.best
+
+    def _improve(self) -> None:
         while True:
             while self._add():
                 if self._count <= _MOST_REARRANGED:
                     self._rearrange()
             if not self._rearrange():
-                break
-        self._keep(self._sizing.best_of(self.best.plan))
-        return self.best
+                return
 
     @property
     def _count(self) -> int:
@@ -48,9 +56,10 @@ class SiteSearch:
     def _rearrange(self) -> bool:
         """Move one generator after another until none gains by it. True if any did."""
         start, slot, fruitless = self.best, 0, 0
-        while fruitless < self._count or (self._swap() and not (fruitless := 0)):
+        while fruitless < self._count:
             slot = (slot + 1) % self._count
             fruitless = 0 if self._move(slot) else fruitless + 1
+        self._swap()
         return self.best is not start
 
     def _move(self, slot: int) -> bool:
@@ -148,6 +157,6 @@ class SiteSearch:
         chosen: dict[int, int] = {}
         for measure in (cost, fitness_of(cost, prices.breach)):
             by_site = measure.reshape(-1, count)
-            for site in np.argsort(by_site.min(axis=0), kind="stable")[:_SHORTLIST]:
+            for site in np.argsort(by_site.min(axis=0), kind="stable")[: self._listed]:
                 chosen[site] = by_site[:, site].argmin() * count + site
         return trials.take(list(chosen.values()))

@@ -19,6 +19,7 @@ _NUDGE = 1e-6
 _FLOW_TOLERANCE_PU = 1e-11
 # Where the network's limits cannot be kept, passing one by this much counts like the objective.
 _SOFTNESS = 1e-4
+_BINDING = 1e-5
 _COLUMNS_AT_ONCE = 256
 
 
@@ -76,6 +77,10 @@ class Sizing:
     def rate(self, plan: Plans) -> Rated:
         prices = self.pricing(plan, _FLOW_TOLERANCE_PU)
         return Rated(plan, float(fitness_of(self.objective(prices.goals), prices.breach)[0]))
+
+    def is_at_a_limit(self, plan: Plans) -> bool:
+        """Of a voltage or a current, or past it."""
+        return bool(self.pricing(plan, with_overshoot=True).overshoot.max(initial=-1) > -_BINDING)
 
     def best_of(self, plans: Plans, precision: float = 1e-7, steps: int = 30) -> Rated:
         """Size each plan until a step is under `precision` of the demand, and return the best."""

@@ -12,7 +12,8 @@ from genplan.power.flow import NoSolutionError
 from genplan.studies.siting.case import SitingCase
 from genplan.studies.siting.evaluate import evaluate
 from genplan.studies.siting.exact.branching import Branching
-from genplan.studies.siting.exact.enumeration import can_enumerate, prove_by_enumeration
+from genplan.studies.siting.exact.counts import TooManyError
+from genplan.studies.siting.exact.enumeration import Enumeration, can_enumerate
 from genplan.studies.siting.exact.record import Record
 from genplan.studies.siting.exact.sites import SiteSearch
 from genplan.studies.siting.exact.sizing import Sizing
@@ -20,9 +21,9 @@ from genplan.studies.siting.exact.trade_offs import TradeOffs
 from genplan.studies.siting.format import Generator
 from genplan.studies.siting.operation import Objective
 from genplan.studies.siting.pricing import Pricing
-from genplan.studies.siting.space import Space
+from genplan.studies.siting.space import Plans, Space
 from genplan.studies.siting.year import merged
-from genplan.studies.study import Solution
+from genplan.studies.study import Solution, Violation
 
 # A long year is merged into this many periods for the search, and into ever more for the proof.
 _PERIODS = (12, 96, 768)
@@ -46,6 +47,12 @@ def solve(case: SitingCase, control: Control) -> Solution[Generator]:
     return run.solution()
 
 
+def _at_best(broken: Violation) -> Violation:
+    if broken.rule == "power flow":
+        return broken
+    return replace(broken, detail=f"{broken.detail}, even in the best plan found")
+
+
 class _Run:
     def __init__(self, case: SitingCase, control: Control) -> None:
         self._case, self._control, self._space = case, control, Space(case)
@@ -64,8 +71,23 @@ class _Run:
                 Branching(sizing, record).relax()
         if not record.is_proven:
             with suppress(StoppedError):
-                SiteSearch(self._sizing(0.8), record.note_draft).run(record.best.plan)
+                self._search(self._sizing(0.8))
             record.offer(record.draft.plan)
+
+    def _search(self, sizing: Sizing) -> None:
+        """Where limits bind, the best plan without them is often the better start."""
+        record, case, pricing = self._record, self._case, sizing.pricing
+        found = SiteSearch(sizing, record.note_draft).run(record.best.plan)
+        if sizing.is_at_a_limit(found.plan):
+            low, high, max_a = (
+                0 * case.min_voltage_pu,
+                case.max_voltage_pu + 1,
+                case.max_a + math.inf,
+            )
+            free = Space(replace(case, min_voltage_pu=low, max_voltage_pu=high, max_a=max_a))
+            unlimited = Pricing(free, pricing.control).within(pricing.control, pricing.year)
+            start = SiteSearch(Sizing(unlimited, self._objective)).run(found.plan).plan
+            SiteSearch(sizing, record.note_draft).run(start)
 
     def trace_front(self) -> None:
         if self._trade_offs and self._record.best.is_feasible:
@@ -76,21 +98,31 @@ class _Run:
     def prove(self) -> None:
         """A brief enumeration settles most cases. It goes on if it is ahead of the relaxation."""
         record = self._record
-        is_enumerated = self._enumerate(_BRIEF_SECONDS)
+        for sizing in self._years():
+            self._enumerate(sizing, _BRIEF_SECONDS)
         for sizing in self._years():
             enumerated = record.bound
-            if branching := Branching(sizing, record) if self._cone_fits(sizing) else None:
+            branching = Branching(sizing, record) if self._cone_may_help(sizing) else None
+            if branching:
                 branching.relax()
-            if not is_enumerated and record.bound == enumerated:
-                self._enumerate(min(self._control.time_limit, _LONGEST_SECONDS) / 2)
-            is_enumerated = True
-            if branching and not record.is_proven:
+            rivals = None
+            if record.bound == enumerated and not record.is_proven:
+                seconds = min(self._control.time_limit, _LONGEST_SECONDS) / 2
+                rivals = self._enumerate(sizing, seconds, lists_rivals=bool(branching))
+            if branching and rivals is not None:
+                branching.close_among(rivals)
+            elif branching and not record.is_proven:
                 branching.close()
 
-    def _enumerate(self, seconds: float) -> bool:
-        """False if more time might raise the bound."""
-        years = (sizing for sizing in self._years() if can_enumerate(sizing))
-        return all(prove_by_enumeration(sizing, self._record, seconds) for sizing in years)
+    def _enumerate(
+        self, sizing: Sizing, seconds: float, lists_rivals: bool = False
+    ) -> list[tuple[float, Plans]] | None:
+        with suppress(TooManyError):
+            if can_enumerate(sizing):
+                enumeration = Enumeration(sizing, self._record, seconds)
+                enumeration.prove()
+                return enumeration.rivals() if lists_rivals and not self._record.is_proven else None
+        return None
 
     def _years(self) -> Iterator[Sizing]:
         """Ever closer to the true year, as long as the gap is open."""
@@ -103,15 +135,11 @@ class _Run:
 
     def solution(self) -> Solution[Generator]:
         record = self._record
-        plan = min(record.best, record.draft, key=lambda each: each.fitness).plan
-        if record.best.is_feasible and not self._control.stopped:
-            plan = record.best.plan
+        plan = self._best_plan()
         rows, evaluations = self._space.rows(plan), self._pricing.evaluations + record.evaluations
         bound = record.bound if math.isfinite(record.bound) else None
         if not record.best.is_feasible and (broken := evaluate(self._case, rows).violations):
-            causes = [
-                replace(each, detail=f"{each.detail}, in the nearest plan found") for each in broken
-            ]
+            causes = [_at_best(each) for each in broken]
             return Solution(
                 None, bound, evaluations, record.bound == math.inf, causes[:_MOST_CAUSES]
             )
@@ -121,6 +149,15 @@ class _Run:
             tables = self._trade_offs.front.tables(plan)
         return Solution(rows, bound, evaluations, tables=tables)
 
+    def _best_plan(self) -> Plans:
+        """A stop may have come before the draft was sized in the true year."""
+        best, draft = self._record.best, self._record.draft
+        if not self._control.stopped or draft.fitness >= best.fitness:
+            return best.plan
+        verdict = evaluate(self._case, self._space.rows(draft.plan))
+        is_better = not verdict.violations and (verdict.objective or 0) < best.fitness
+        return draft.plan if is_better or not best.is_feasible else best.plan
+
     def _sizing(self, share: float, periods: int = _PERIODS[0]) -> Sizing:
         """In a year of about this many periods, and with this share of the time that is left."""
         control = self._control
@@ -128,6 +165,12 @@ class _Run:
             control = replace(control, time_limit=control.elapsed + share * control.remaining)
         year = merged(self._case, self._pricing.year, self._objective.slope, periods)
         return Sizing(self._pricing.within(control, year), self._objective)
+
+    def _cone_may_help(self, sizing: Sizing) -> bool:
+        """Not if the gap comes from merging periods, which only a finer year can mend."""
+        if sizing.pricing.year.is_merged and can_enumerate(sizing):
+            return sizing.is_at_a_limit(self._record.best.plan) and self._cone_fits(sizing)
+        return self._cone_fits(sizing)
 
     def _cone_fits(self, sizing: Sizing) -> bool:
         year, case = sizing.pricing.year, self._case

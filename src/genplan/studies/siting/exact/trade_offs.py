@@ -16,7 +16,7 @@ from genplan.studies.siting.space import Plans
 _GENERATIONS, _BATCH = 120, 2048
 # The archive is this many times the size of the front until the last stage.
 _SPARE = 10
-_POLISHES, _POLISH_BATCH = 400, 64
+_POLISHES, _POLISH_BATCH = 100, 64
 # So that a goal that is sought alone leaves the others no worse than they need be.
 _TIE_BREAK = 1e-4
 
@@ -54,7 +54,7 @@ class TradeOffs:
 
     def shrink(self) -> None:
         archive = self.front.archive
-        archive.capacity = max(self._size - 1, 1)  # The compromise has its place.
+        archive.capacity = self._size
         archive.add(archive.points[:0], archive.members[:0])
 
     def _polish(self, pricing: Pricing) -> None:
