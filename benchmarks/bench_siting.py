@@ -1,0 +1,145 @@
+"""The power flow beside two peers, the proofs of the siting study, and its front beside NSGA-II."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import genplan
+from benchmarks.harness import SHARED, Row, same_problem, timed
+from benchmarks.siting_peers import GridModel, nsga2_front, pandapower_losses, pandapower_network
+from genplan.control import Control
+from genplan.importers.imported import import_case
+from genplan.power.batch_flow import BatchFlow, Limits
+from genplan.power.batch_kernels import Batch
+from genplan.power.flow import PowerFlow
+from genplan.search.pareto import hypervolume
+from genplan.studies.siting.case import GOALS, SitingCase
+from genplan.studies.siting.front import REFERENCE
+from genplan.studies.siting.operation import best_and_worst
+
+TOLERANCE = 1e-8
+FLOWS = 4096
+# The best known objective of each case, and the largest gap that will do.
+TARGETS = {
+    "baran-33": (71.45718, 1e-4),
+    "baran-69": (69.42600, 1e-4),
+    "zhang-118": (515.87644, 1e-4),
+    "malmer-533": (145.96964, 0.015),
+    "das-70": (0.3330216, 0.001),
+}
+DAS_HYPERVOLUME = 0.639866
+
+
+def measure() -> Iterator[Row]:
+    if not (SHARED / "cases").exists():
+        yield from _beside_peers("feeder-40", genplan.load("feeder-40"))
+        return
+    for name in ("baran-33", "zhang-118", "malmer-533"):
+        yield from _beside_peers(name, _case(name))
+    yield from _growth()
+    yield from _a_year()
+    yield from _proofs()
+
+
+def _case(name: str) -> genplan.Case:
+    return genplan.load(SHARED / "cases" / name)
+
+
+def _scenarios(case: SitingCase) -> tuple[np.ndarray, np.ndarray]:
+    """Three sites, and random sizes that together make up to about half of the demand."""
+    rng = np.random.default_rng(0)
+    sites = rng.choice(np.flatnonzero(~case.network.is_source), 3, replace=False)
+    most_mw = min(case.demand_mw / 6, 100 * np.median(np.abs(case.loads.power)))
+    return sites, most_mw * rng.random((FLOWS, 3))
+
+
+def _our_flows(case: SitingCase, sites: np.ndarray, sizes: np.ndarray) -> tuple[float, np.ndarray]:
+    """The seconds for one flow, and the losses."""
+    limits = Limits(case.min_voltage_pu, case.max_voltage_pu, case.max_a / case.amperes_per_pu)
+    flow, bus = BatchFlow(PowerFlow(case.network), case.loads, limits), np.tile(sites, (FLOWS, 1))
+    batch = Batch(bus, np.zeros_like(bus), sizes, case.periods.output, case.periods.factors)
+    seconds, flows = timed(lambda: flow.solve(batch, Control(threads=1), TOLERANCE), repeats=7)
+    return seconds / FLOWS, flows.loss[:, 0]
+
+
+def _pandapower_flows(case: SitingCase, sites: np.ndarray, sizes: np.ndarray):
+    net = pandapower_network(case, sites)
+    seconds, losses = timed(lambda: pandapower_losses(net, sizes[:30], TOLERANCE), repeats=3)
+    return seconds / len(losses), losses
+
+
+def _beside_peers(name: str, case: genplan.Case) -> Iterator[Row]:
+    sites, sizes = _scenarios(case.model)
+    ours, losses = _our_flows(case.model, sites, sizes)
+    model = GridModel(case.model, sites)
+    runs = [
+        timed(lambda method=method: model.losses(sizes[:1024], TOLERANCE, method), repeats=3)
+        for method in ("iterative_current", "newton_raphson")
+    ]
+    seconds, their_losses = min(runs, key=lambda run: run[0])
+    peers = {
+        "power-grid-model's batch": (seconds / 1024, their_losses, 5),
+        "pandapower's loop": (*_pandapower_flows(case.model, sites, sizes), 1000),
+    }
+    for peer, (theirs, their_losses, target) in peers.items():
+        same_problem(name, losses[: len(their_losses)].sum(), their_losses.sum(), 1e-6)
+        detail = f"{1e6 * ours:.2f} µs a flow against {1e6 * theirs:,.0f} µs, on one thread"
+        yield Row(f"{name}, flows against {peer}", theirs / ours, "times", detail, at_least=target)
+
+
+def _growth() -> Iterator[Row]:
+    per_bus = {}
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("case33bw", "case118zh", "case533mt_hi", "case1197"):
+            import_case("matpower", SHARED / f"data/networks/{name}.m", Path(folder, name))
+            case = genplan.load(Path(folder, name)).model
+            per_bus[name] = _our_flows(case, *_scenarios(case))[0] / case.network.buses
+    detail = ", ".join(f"{name} {1e9 * seconds:.0f} ns" for name, seconds in per_bus.items())
+    ratio = per_bus["case1197"] / per_bus["case118zh"]
+    yield Row("time a flow and bus, 1,197 buses against 118", ratio, "times", detail, at_most=1.5)
+
+
+def _a_year() -> Iterator[Row]:
+    base, hours = _case("zhang-118"), np.arange(8760)
+    demand = 0.7 + 0.2 * np.sin(hours * np.pi / 12) + 0.1 * np.cos(hours * np.pi / 4380)
+    periods = [{"period": int(hour), "hours": 1, "demand": demand[hour]} for hour in hours]
+    plan = SHARED / "cases/zhang-118/reference_plan.csv"
+
+    def read_and_check() -> genplan.Result:
+        case = genplan.from_tables("siting", base.settings, **base.tables, periods=periods)
+        return genplan.check(case, plan)
+
+    ours = timed(read_and_check, repeats=2)[0]
+    theirs = _pandapower_flows(base.model, *_scenarios(base.model))[0]
+    detail = f"{ours:.2f} s to read and check, against {1000 * theirs:.1f} ms a flow"
+    yield Row("zhang-118, a year of hours", ours / theirs, "pandapower flows", detail, at_most=500)
+
+
+def _proofs() -> Iterator[Row]:
+    genplan.run(_case("baran-69"))
+    for name, (known, gap) in TARGETS.items():
+        result = genplan.run(_case(name), threads=1)
+        same_problem(name, result.objective, known, 1e-6)
+        detail = f"{result.objective:.5f} in {result.seconds:.2f} s on one thread"
+        yield Row(f"{name}, proven gap", 100 * result.gap, "%", detail, at_most=100 * gap)
+        if "front" in result.tables:
+            yield from _front(result)
+
+
+def _front(result: genplan.Result) -> Iterator[Row]:
+    """NSGA-II gets as long as the whole run took, the proof included."""
+    case = result.case.model
+    best, worst = best_and_worst(case)
+    points = {row["point"]: [row[goal] for goal in GOALS] for row in result.tables["front"]}
+    ours = hypervolume((np.array(list(points.values())) - best) / (worst - best), REFERENCE)
+    theirs = hypervolume(nsga2_front(case, result.seconds), REFERENCE)
+    share = 100 * ours / DAS_HYPERVOLUME
+    yield Row(
+        "das-70, hypervolume against the best known", share, "%", f"{ours:.4f}", at_least=99.5
+    )
+    detail = f"{ours:.4f} against {theirs:.4f}, in {result.seconds:.1f} s each"
+    yield Row("das-70, hypervolume against NSGA-II", ours / theirs, "times", detail, at_least=1)

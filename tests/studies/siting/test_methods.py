@@ -1,0 +1,178 @@
+"""The default method and the metaheuristics. They share a file so that kernels compile once."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+import genplan
+from genplan.control import Control
+from genplan.search.pareto import hypervolume
+from genplan.studies.siting.case import GOALS
+from genplan.studies.siting.exact import counts, solve
+from genplan.studies.siting.exact.feeders import Radial
+from genplan.studies.siting.exact.sites import SiteSearch
+from genplan.studies.siting.exact.sizing import Sizing
+from genplan.studies.siting.operation import Objective, best_and_worst
+from genplan.studies.siting.pricing import Pricing
+from genplan.studies.siting.space import Plans, Space
+from tests.studies.siting.tiny import brute_force, random_case
+from tests.support import reference, shared
+
+TINY = [
+    ("taps", {}),
+    ("stiff taps periods", {}),
+    ("sources periods", {}),
+    ("models", {}),
+    ("rated", {}),
+    ("", {"min_voltage_pu": 0.98}),
+    ("", {"max_penetration": 0.3}),
+    ("", {"cost_weight": 1, "max_voltage_pu": 1.005}),
+    ("kinds periods", {"cost_weight": 1}),
+    ("kinds", {"emission_weight": 1}),
+    ("year", {}),
+]
+
+
+@pytest.mark.parametrize(("features", "settings"), TINY)
+def test_the_optimum_is_proven_and_equals_brute_force(features, settings):
+    case = random_case(0, features, **settings)
+    result, best = genplan.run(case, threads=1), brute_force(case)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(best, rel=1e-4)
+    assert result.bound <= best + 1e-8 * abs(best)
+
+
+@pytest.mark.parametrize(
+    ("features", "settings"), [("loops", {}), ("loops models periods", {"max_units": 1})]
+)
+def test_a_loose_bound_still_holds(features, settings):
+    case = random_case(0, features, buses=5, **settings)
+    result, best = genplan.run(case, threads=1), brute_force(case)
+    assert result.objective == pytest.approx(best, rel=1e-5)
+    assert 0.5 * best < result.bound <= best * (1 + 1e-8)
+
+
+@pytest.mark.parametrize("proof", ["can_enumerate", "_LARGEST_CONE"])
+def test_each_proof_finds_the_optimum_without_the_search(monkeypatch, proof):
+    case = random_case(2, "stiff taps", buses=9, max_units=3)
+    expected = genplan.run(case, threads=1).objective
+    monkeypatch.setattr(SiteSearch, "_add", lambda self: False)
+    monkeypatch.setattr(solve, proof, (lambda _: False) if proof == "can_enumerate" else 0)
+    result = genplan.run(case, threads=1)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("features", ["", "stiff taps periods", "kinds periods"])
+def test_the_sieve_keeps_every_set_below_its_level(features):
+    case = random_case(4, features, buses=11, max_units=4, demand_scale=0.5).model
+    sizing = Sizing(Pricing(Space(case), Control(threads=1)), Objective.of(case))
+    parts = Radial(sizing).parts(Plans.empty(4), 0.004)
+    feeder = counts.Counts(sizing, max(parts, key=lambda part: len(part.buses)), 0)
+    every = feeder.offers.allowed(
+        np.array(list(itertools.combinations(range(len(feeder.offers)), 3)))
+    )
+    costs = np.array([feeder.offers.tried(each[None], math.inf, 1e-7).cost for each in every])
+    level = np.quantile(costs, 0.05)
+    kept = set(map(tuple, feeder.offers.allowed(np.vstack(list(feeder._sifted(3, level))))))
+    assert set(map(tuple, every[costs < level])) <= kept
+    assert len(kept) < len(every)
+
+
+@pytest.mark.parametrize("name", ["baran-33", "baran-69", "zhang-118", "malmer-533"])
+def test_published_feeders_are_solved_with_proof(name):
+    result = genplan.run(shared(f"cases/{name}"), gap=1e-6)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(reference(name)["objective"], rel=1e-7)
+
+
+def valid_front(result):
+    """The scaled points of a result's front, each judged anew."""
+    case, plans, stated = result.case, {}, {}
+    for row in result.tables["front"]:
+        unit = {key: row[key] for key in ("bus", "technology", "capacity_mw")}
+        plans.setdefault(row["point"], []).extend([unit] if row["bus"] else [])
+        stated[row["point"]] = [row[goal] for goal in GOALS]
+    assert list(plans) == list(range(1, len(plans) + 1))
+    assert len(plans) <= case.settings["front_size"]
+    for point, plan in plans.items():
+        checked = genplan.check(case, plan)
+        assert checked.feasible
+        assert [checked.indicators[goal] for goal in GOALS] == pytest.approx(stated[point])
+    assert stated[1] == pytest.approx([result.indicators[goal] for goal in GOALS])
+    (best, worst), counted = best_and_worst(case.model), case.model.weights > 0
+    points = (np.array(list(stated.values())) - best)[:, counted] / (worst - best)[counted]
+    better = points[:, None] - points
+    assert not ((better <= 0).all(axis=2) & (better < -1e-6).any(axis=2)).any()
+    return points
+
+
+def test_das_70_has_its_compromise_and_its_front():
+    result, known = genplan.run(shared("cases/das-70")), reference("das-70")
+    assert result.status == "optimal"
+    assert result.objective <= known["objective"] + 1e-9
+    assert hypervolume(valid_front(result), 1.1) >= 0.995 * known["hypervolume"]
+
+
+@pytest.mark.parametrize("method", ["exact", "fuzzy-pso", "ga"])
+def test_a_front_is_valid_and_the_same_on_any_threads(method):
+    case = random_case(1, "kinds", emission_weight=1, loss_weight=2, front_size=6)
+    one, two = (genplan.run(case, method, evaluations=2000, threads=n) for n in (1, 2))
+    assert one.plan == two.plan
+    assert one.tables["front"] == two.tables["front"]
+    assert len(valid_front(one)) == 6
+    payoff = list(one.tables["payoff"])
+    assert payoff[0]["emission_t_per_year"] < payoff[1]["emission_t_per_year"]
+    assert payoff[1]["loss_kw"] < payoff[0]["loss_kw"]
+
+
+def test_every_vector_is_a_plan_that_the_evaluator_prices_alike():
+    from genplan.studies.siting.encoding import SitingEncoding
+    from genplan.studies.siting.options import SearchOptions
+
+    settings = {"cost_weight": 1, "max_units": 4, "max_penetration": 0.5, "min_voltage_pu": 0.98}
+    case, rng = random_case(5, "kinds periods models loops", **settings), np.random.default_rng(0)
+    encoding = SitingEncoding(case.model, SearchOptions(), Control())
+    vectors = np.vstack([encoding.draw(40, rng), encoding.lower, encoding.upper])
+    for vector, cost, breach in zip(vectors, *encoding.evaluate(vectors, rng), strict=True):
+        verdict = case.definition.evaluate(case.model, encoding.decode(vector))
+        assert {violation.rule for violation in verdict.violations} == (
+            {"voltage"} if breach else set()
+        )
+        assert verdict.objective == pytest.approx(cost, rel=1e-7)
+
+
+@pytest.mark.parametrize("method", ["exact", "pso"])
+def test_no_generator_allowed_gives_the_empty_plan(method):
+    result = genplan.run(random_case(0, max_units=0), method, evaluations=100)
+    assert result.feasible
+    assert not len(result.plan)
+
+
+def test_impossible_voltages_name_the_worst_bus(cli):
+    ended = cli("run", "feeder-40", "--set", "min_voltage_pu=1.03", "--json")
+    assert (ended.code, ended.json["status"]) == (1, "infeasible")
+    assert ended.json["violations"][0]["where"].startswith("bus ")
+
+
+@pytest.mark.parametrize("method", ["exact", "ga"])
+def test_loads_in_kw_get_a_message_and_no_table(cli, method):
+    ended = cli(
+        "run", "feeder-40", "--set", "demand_scale=1000", "--method", method, "--evaluations", 200
+    )
+    assert ended.code == 1
+    assert "cannot carry" in ended.out
+    assert "nan" not in ended.out.lower()
+
+
+@pytest.mark.parametrize("looks", [0, 3, 40, 400])
+def test_a_stop_at_any_moment_returns_the_plan_so_far(looks):
+    class Impatient(Control):
+        stopped = property(lambda self: next(clock) >= looks)
+
+    clock, case = itertools.count(), random_case(1, "kinds", emission_weight=1, loss_weight=2)
+    solution = solve.solve(case.model, Impatient(threads=1))
+    assert not case.definition.evaluate(case.model, solution.plan).violations
+    assert len(solution.tables["front"])
