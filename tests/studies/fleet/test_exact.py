@@ -99,3 +99,27 @@ def test_the_currency_does_not_matter(factor):
     result = genplan.run(case_of(settings, tables), gap=1e-8)
     assert result.status == "optimal"
     assert result.objective == pytest.approx(factor * least_cost(1, False), rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("table", "values"),
+    [
+        ("settings", {"unserved_cost_per_mwh": 1e7}),
+        ("settings", {"unserved_cost_per_mwh": 0}),
+        ("settings", {"max_renewable_share": 0}),
+        ("plants", {"fixed_cost_per_kw_year": 0, "capital_cost_per_kw": 0}),
+        ("plants", {"capacity_mw": 0}),
+        ("plants", {"lead_time_years": 50}),
+        ("years", {"budget": 0}),
+        ("years", {"demand_factor": 0}),
+        ("years", {"energy_limit_factor": 0}),
+    ],
+)
+def test_the_formulations_agree_on_extreme_values(table, values):
+    settings, tables = tiny_tables(7, years=4, links=False, candidates=3)
+    for row in tables.get(table, [settings]):
+        row.update(values)
+    case = case_of(settings, tables)
+    ours, whole = (genplan.run(case, gap=1e-6, options={"formulation": f}) for f in FORMULATIONS)
+    assert ours.status == whole.status == "optimal"
+    assert ours.objective == pytest.approx(whole.objective, rel=2e-6)
