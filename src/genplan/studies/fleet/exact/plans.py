@@ -79,11 +79,12 @@ class Plans:
         cooling = abs(master.money(self.cost)) * np.geomspace(1, _COOLING, moves)
         for _ in range(episodes):
             master.control.keep_going()
-            walks = tuple(_walk_from(start, profit, cuts) for _ in range(3))
+            walk, kept, best = (_walk_from(start, profit, cuts) for _ in range(3))
             window = np.array([0, width]) + (0 if whole else rng.integers(-2, horizon - width + 3))
             heat = cooling * math.exp(rng.uniform(*np.log(_TEMPERATURES)))
-            cost = anneal(master.families, walks, rng.random((moves, DRAWS)), heat, window)
-            start = walks[-1].choices
+            draws = rng.random((moves, DRAWS))
+            cost = anneal(master.families, (walk, kept, best), draws, heat, window)
+            start = best.choices
         return cost / master.unit, start
 
     def _landscape(self) -> tuple[Floats, Floats]:
