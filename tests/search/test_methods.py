@@ -37,10 +37,9 @@ def test_it_finds_a_small_feasible_region_where_costs_are_highest(name):
     def breach(x):
         return np.maximum(2 - x, 0).sum(axis=1)
 
-    found = minimise(name, Function(lambda x: x.sum(axis=1), [-5] * 6, [5] * 6, breach), 8000)
+    found = minimise(name, Function(lambda x: x.sum(axis=1), [-5] * 6, [5] * 6, breach), 50_000)
     assert found.feasible
-    # The best of as many random vectors costs 18 or more.
-    assert 12 <= found.cost <= 15
+    assert 12 <= found.cost <= 12.5
 
 
 @every_method
