@@ -1,26 +1,29 @@
-"""An answer other than one plan, which is saved as a result folder all the same."""
+"""What every answer has in common: JSON, tables, a report, and the folder that holds them."""
 
 from __future__ import annotations
 
 import json
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from genplan import __version__
-from genplan.report.content import Page
-from genplan.result import RESULT_FORMAT, strict_json
+from genplan.report.content import Listing, Page
+from genplan.report.notebook import summary_html
 from genplan.tables.output import write_files
-from genplan.tables.table import Table
+from genplan.tables.table import Table, csv_file
+from genplan.tables.versions import RESULT_FORMAT
 
 
 class Document(ABC):
-    @property
-    @abstractmethod
-    def tables(self) -> Mapping[str, Table]:
-        """The tidy tables, by the name of their file."""
+    if TYPE_CHECKING:
+
+        @property
+        def tables(self) -> Mapping[str, Table]:
+            """The tidy tables: a field or a property of each subclass."""
 
     @abstractmethod
     def content(self) -> dict[str, Any]:
@@ -28,25 +31,64 @@ class Document(ABC):
 
     @abstractmethod
     def page(self) -> Page:
-        """The report; the terminal shows its listings."""
+        """The report."""
 
-    def to_json(self) -> str:
-        return strict_json({"format": RESULT_FORMAT, "version": __version__, **self.content()})
+    def saved_tables(self) -> Mapping[str, Table]:
+        """The tables of its folder, by the name of their file."""
+        return self.tables
+
+    def listings(self) -> Sequence[Listing]:
+        """The few tables for the terminal and the notebook."""
+        page = self.page()
+        first = [part for part in page.sections[0].parts if isinstance(part, Listing)]
+        return [*first, Listing("", (), page.figures)]
 
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
-        return dict(json.loads(self.to_json()))
+        return dict(_strict({"format": RESULT_FORMAT, "version": __version__, **self.content()}))
+
+    def to_json(self) -> str:
+        return strict_json(self.to_dict())
 
     def files(self, report: bool = True) -> dict[str, bytes]:
-        texts = {f"{name}.csv": table.to_csv() for name, table in self.tables.items()}
+        """The result folder's files, by name."""
+        from genplan.tables.xlsx.results import results_workbook
+
+        tables = self.saved_tables()
+        files = {f"{name}.csv": csv_file(table) for name, table in tables.items()}
+        files["result.xlsx"] = results_workbook(self.to_dict(), tables)
         if report:
             from genplan.report.page import render
 
-            texts["report.html"] = render(self.page())
-        texts["result.json"] = self.to_json()
-        return {name: text.encode() for name, text in texts.items()}
+            files["report.html"] = render(self.page()).encode(errors="replace")
+        return {**files, "result.json": self.to_json().encode()}
 
     def save(self, folder: str | PathLike[str], report: bool = True) -> Path:
-        """Write result.json, the tables and report.html. Returns the folder."""
+        """Write result.json, result.xlsx, the CSV files and report.html. Returns the folder."""
         write_files(Path(folder), self.files(report))
         return Path(folder)
+
+    def _repr_html_(self) -> str:
+        page = self.page()
+        return summary_html(page.title, [page.verdict, *page.alerts], self.listings())
+
+
+def folder_names(tables: Iterable[str], report: bool) -> list[str]:
+    """The files of a result folder that has these tables."""
+    names = ["result.json", "result.xlsx", *(f"{name}.csv" for name in tables)]
+    return [*names, "report.html"] if report else names
+
+
+def strict_json(content: Any) -> str:
+    """JSON that any parser takes: null stands where a number is not finite."""
+    return json.dumps(_strict(content), indent=1, allow_nan=False) + "\n"
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _strict(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(each) for each in value]
+    if hasattr(value, "tolist"):
+        return _strict(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value

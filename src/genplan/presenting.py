@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from genplan.cases import Case
 from genplan.report.charts import Trace, axes, line
 from genplan.report.colours import PALETTE
 from genplan.report.content import Chart, Listing, Page, Section, Tone, pairs
 from genplan.report.words import amount, heading, in_words
-from genplan.result import Result
+
+if TYPE_CHECKING:
+    from genplan.result import Result
 
 
 def verdict(result: Result) -> tuple[str, Tone]:
@@ -20,7 +23,7 @@ def verdict(result: Result) -> tuple[str, Tone]:
     if result.status == "infeasible":
         return "Infeasible: it is proven that no plan keeps every limit.", "bad"
     if result.status == "no_plan":
-        return f"{stopped}No feasible plan was found, and none is proven impossible.", "bad"
+        return f"{stopped}No feasible plan was found.", "bad"
     if result.gap is None:
         return (
             f"{stopped}Feasible: the plan keeps every limit; there is no bound on the best.",

@@ -1,29 +1,26 @@
-"""What a run or a check returns, and the folder that it is saved as."""
+"""What a run or a check returns."""
 
 from __future__ import annotations
 
-import json
-import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from os import PathLike
-from pathlib import Path
 from typing import Any, Literal
 
-from genplan import __version__
 from genplan.cases import Case
 from genplan.control import relative_gap
+from genplan.document import Document, folder_names
 from genplan.errors import Problem
+from genplan.presenting import headline, report_of, totals, verdict
+from genplan.report.content import Listing, Page
+from genplan.report.notebook import summary_html
 from genplan.studies.study import Sense, Violation
-from genplan.tables.output import write_files
-from genplan.tables.table import Table, csv_file
-from genplan.tables.versions import RESULT_FORMAT as RESULT_FORMAT
+from genplan.tables.table import Table
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(Document):
     """Every figure here but `bound` was computed by the study's evaluator from `plan`."""
 
     case: Case
@@ -60,11 +57,8 @@ class Result:
     def feasible(self) -> bool:
         return self.status in ("optimal", "feasible")
 
-    def to_dict(self) -> dict[str, Any]:
-        """The content of result.json."""
-        content = {
-            "format": RESULT_FORMAT,
-            "version": __version__,
+    def content(self) -> dict[str, Any]:
+        return {
             "study": self.study,
             "case": self.case.name,
             "method": self.method,
@@ -83,58 +77,26 @@ class Result:
             "seconds": self.seconds,
             "interrupted": self.interrupted,
         }
-        return {key: _strict(value) for key, value in content.items()}
 
-    def to_json(self) -> str:
-        return strict_json(self.to_dict())
+    def page(self) -> Page:
+        return report_of(self)
 
-    def files(self, report: bool = True) -> dict[str, bytes]:
-        """The result folder's files, by name."""
-        from genplan.tables.xlsx.results import results_workbook
+    def saved_tables(self) -> Mapping[str, Table]:
+        return self.tables if self.plan is None else {"plan": self.plan, **self.tables}
 
-        tables = {**self.tables} if self.plan is None else {"plan": self.plan, **self.tables}
-        files = {f"{name}.csv": csv_file(table) for name, table in tables.items()}
-        files["result.xlsx"] = results_workbook(self.to_dict(), tables)
-        if report:
-            from genplan.presenting import report_of
-            from genplan.report.page import render
-
-            files["report.html"] = render(report_of(self)).encode(errors="replace")
-        return {**files, "result.json": self.to_json().encode()}
-
-    def save(self, folder: str | PathLike[str], report: bool = True) -> Path:
-        """Write result.json, result.xlsx, the CSV files and report.html. Returns the folder."""
-        write_files(Path(folder), self.files(report))
-        return Path(folder)
+    def listings(self) -> Sequence[Listing]:
+        """What matters most comes last, where a long summary leaves the eye."""
+        listings = []
+        if self.objective is not None:
+            listings = [*self.case.definition.summary(self.case.model, self.tables), *totals(self)]
+        figures = headline(self)
+        return [*listings, Listing("", (), figures)] if figures else listings
 
     def _repr_html_(self) -> str:
-        from genplan.presenting import headline, totals, verdict
-        from genplan.report.content import Listing
-        from genplan.report.notebook import summary_html
-
-        listings = [Listing("", (), headline(self))]
-        if self.objective is not None:
-            listings += [*self.case.definition.summary(self.case.model, self.tables), *totals(self)]
         remarks = [verdict(self)[0], *map(str, self.violations), *self.alerts]
-        return summary_html(f"{self.case.name} ({self.study})", remarks, listings)
+        return summary_html(f"{self.case.name} ({self.study})", remarks, self.listings())
 
 
 def file_names(case: Case, report: bool = True) -> list[str]:
     """Every file that saving a result of this case might write."""
-    tables = [f"{name}.csv" for name in ("plan", "convergence", *case.definition.result_tables)]
-    return ["result.json", "result.xlsx", *tables, *(["report.html"] if report else [])]
-
-
-def strict_json(content: Any) -> str:
-    """JSON that any parser takes: null stands where a number is not finite."""
-    return json.dumps(_strict(content), indent=1, allow_nan=False) + "\n"
-
-
-def _strict(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return {str(key): _strict(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_strict(each) for each in value]
-    if hasattr(value, "tolist"):
-        return _strict(value.tolist())
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    return folder_names(("plan", "convergence", *case.definition.result_tables), report)

@@ -13,7 +13,6 @@ from genplan.plans import read_plan
 from genplan.result import Result, Status
 from genplan.search.plain import PlainProblem
 from genplan.solvers import MethodLike, sign_of, solver_for
-from genplan.solvers import list_methods as list_methods
 from genplan.studies.study import Evaluation, Solution
 from genplan.tables.declare import Record, column
 from genplan.tables.settings import settings_from

@@ -10,7 +10,7 @@ from genplan.analyses.expansion_case import load_expansion
 from genplan.analyses.fuzzy_figures import fuzzy_page
 from genplan.cases import Case, CaseLike
 from genplan.control import relative_gap
-from genplan.document import Document
+from genplan.document import Document, folder_names
 from genplan.errors import CaseError, Problem
 from genplan.report.content import Page
 from genplan.result import Result
@@ -85,7 +85,7 @@ def wind_fuzzy(
 
 def file_names(case: Case, alphas: Iterable[float | str], report: bool) -> list[str]:
     """Every file that saving the fuzzy cost might write."""
-    own = ["result.json", "cuts.csv", *(["report.html"] if report else [])]
+    own = folder_names(["cuts"], report)
     return own + [
         f"{cut}/{name}" for cut in _cuts(alphas) for name in result_file_names(case, report)
     ]

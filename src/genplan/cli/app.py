@@ -5,14 +5,24 @@ from __future__ import annotations
 import io
 import os
 import sys
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from genplan import __version__
-from genplan.cli import adequacy, check, examples, importing, init, run, wind
+from genplan.cli import (
+    adequacy,
+    check,
+    compare,
+    examples,
+    importing,
+    init,
+    methods,
+    run,
+    sweep,
+    tune,
+    wind,
+)
 from genplan.cli.terminal import BAD_INPUT, show_log, tell
 from genplan.errors import CaseError
 
@@ -23,12 +33,13 @@ app.command("run")(run.run)
 app.command("check")(check.check)
 app.command("examples")(examples.examples)
 app.command("init")(init.init)
+app.command("import")(importing.import_case)
+app.command("methods")(methods.methods)
+app.command("compare")(compare.compare)
+app.command("sweep")(sweep.sweep)
+app.command("tune")(tune.tune)
 app.command("adequacy")(adequacy.adequacy)
 app.add_typer(wind.app, name="wind")
-app.command("import")(importing.import_case)
-for _name in ("methods", "compare", "sweep", "tune"):
-    if find_spec(f"genplan.cli.{_name}"):
-        app.command(_name)(getattr(import_module(f"genplan.cli.{_name}"), _name))
 
 
 def _show_version(asked: bool) -> None:

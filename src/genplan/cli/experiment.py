@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NoReturn
 import typer
 
 from genplan.cli.progress import progress_bar
-from genplan.cli.terminal import INTERRUPTED, NO_PLAN, SUCCESS, say, show, tell
+from genplan.cli.terminal import INTERRUPTED, NO_PLAN, SUCCESS, tell
 
 if TYPE_CHECKING:
     from genplan.experiments.experiment import Experiment
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 def conduct(
     start: Callable[..., Experiment], out: Path | None, no_report: bool, as_json: bool
 ) -> NoReturn:
+    from genplan.cli.documents import present
     from genplan.cli.summary import say_where
     from genplan.runner import Interrupted
 
@@ -26,16 +27,9 @@ def conduct(
             experiment = start(out=out, report=not no_report, progress=progress)
     except Interrupted as stop:
         experiment = stop.result
-    if as_json:
-        print(experiment.to_json(), end="")
-    else:
-        for listing in experiment.listings():
-            show(listing)
-        say()
-        say(experiment.verdict()[0], "bold")
+    present(experiment, as_json)
+    if not as_json:
         say_where(out, not no_report)
-    for alert in experiment.alerts:
-        tell(f"warning: {alert}")
     if experiment.interrupted and out:
         tell("Repeat the command to do the runs that are missing.")
     raise typer.Exit(

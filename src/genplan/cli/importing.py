@@ -15,7 +15,9 @@ _KINDS = "matpower (FILE.m), pandapower (FILE.json), pglib-uc (FILE.json) or rts
 def import_case(
     kind: Annotated[str, typer.Argument(metavar="KIND", help=_KINDS)],
     source: Annotated[Path, typer.Argument(metavar="SOURCE", help="The other tool's files.")],
-    path: Annotated[Path, typer.Argument(metavar="DEST", help="A new or empty folder.")],
+    path: Annotated[
+        Path, typer.Argument(metavar="DEST", help="A new or empty folder, or a new .xlsx file.")
+    ],
 ) -> None:
     """Make a case from another tool's files."""
     from genplan.importers import imported

@@ -20,7 +20,7 @@ def methods(
 ) -> None:
     """List the methods, with their parameters and defaults."""
     from genplan.report.content import Listing
-    from genplan.runner import list_methods
+    from genplan.solvers import list_methods
 
     listed = list_methods(shared.load_case(case, None) if case else None)
     if as_json:

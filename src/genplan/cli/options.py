@@ -13,10 +13,27 @@ from genplan.errors import Problem, refuse_if_any
 if TYPE_CHECKING:
     from genplan.cases import Case
 
-CaseName = Annotated[
-    str, typer.Argument(metavar="CASE", help="A folder, or a bundled example's name.")
+
+def _example_names() -> list[str]:
+    from genplan.bundled import example_folders
+
+    return list(example_folders())
+
+
+def _method_names() -> list[str]:
+    from genplan.solvers import list_methods
+
+    return [method["name"] for method in list_methods()]
+
+
+_CASE = "A folder, a workbook, or a bundled example's name."
+CaseName = Annotated[str, typer.Argument(metavar="CASE", help=_CASE, autocompletion=_example_names)]
+Method = Annotated[
+    str,
+    typer.Option(
+        metavar="NAME", help="The method; see `genplan methods`.", autocompletion=_method_names
+    ),
 ]
-Method = Annotated[str, typer.Option(metavar="NAME", help="The method; see `genplan methods`.")]
 Gap = Annotated[float, typer.Option(help="Stop once the plan is proven this close to the best.")]
 TimeLimit = Annotated[
     float, typer.Option(metavar="SECONDS", help="Stop with the best plan so far.")

@@ -10,11 +10,10 @@ import typer
 
 from genplan.cli.terminal import INTERRUPTED, NO_PLAN, SUCCESS, say, show, tell
 from genplan.control import catching_interrupts
-from genplan.presenting import headline, totals, verdict
-from genplan.report.content import Listing
+from genplan.presenting import verdict
 from genplan.result import Result
 
-_STYLES = {"good": "bold green", "fair": "bold yellow", "bad": "bold red"}
+STYLES = {"good": "bold green", "fair": "bold yellow", "bad": "bold red"}
 _MOST_VIOLATIONS = 40
 
 
@@ -48,19 +47,14 @@ def _print_json(result: Result) -> None:
 
 def _summarise(result: Result) -> None:
     say(f"{result.case.name} ({result.study})", "bold")
-    if result.objective is not None:
-        own = result.case.definition.summary(result.case.model, result.tables)
-        for listing in (*own, *totals(result)):
-            show(listing)
-    # What matters most comes last, where a long summary leaves the eye.
-    if figures := headline(result):
-        show(Listing("", (), figures))
+    for listing in result.listings():
+        show(listing)
     say()
     sentence, tone = verdict(result)
-    say(sentence, _STYLES[tone])
+    say(sentence, STYLES[tone])
     for violation in result.violations[:_MOST_VIOLATIONS]:
         say(f"  {violation}")
     if (more := len(result.violations) - _MOST_VIOLATIONS) > 0:
         say(f"  ... and {more:,} more; --json lists them all.")
     for alert in result.alerts:
-        say(f"Note: {alert}", _STYLES["fair"])
+        say(f"Note: {alert}", STYLES["fair"])

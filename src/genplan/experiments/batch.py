@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from genplan.control import Progress, announce, available_cores
+from genplan.document import folder_names
 from genplan.errors import CaseError, Problem
 from genplan.experiments.cluster import ClusterPool
 from genplan.experiments.experiment import Experiment
@@ -47,7 +48,7 @@ class Batch:
         self._scheduler, self._report, self._progress = scheduler, report, progress
         self._out = None if out is None else Path(out)
         if self._out:
-            check_writable(self._out, kind.file_names(report))
+            check_writable(self._out, folder_names(kind.table_names, report))
         self._store = Store(self._out) if self._out else None
         self._pool: Pool | None = None
         self.interrupted = False

@@ -21,7 +21,7 @@ class ClusterPool:
         try:
             from distributed import Client
         except ImportError:
-            cure = "Install it with: pip install 'genplan[cluster]'"
+            cure = "Install it with: pip install 'dask[distributed]'"
             raise self._refusal("dask.distributed is not installed", cure) from None
         try:
             self._client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)

@@ -15,8 +15,9 @@ from typing import Any
 
 from genplan import __version__
 from genplan.cases import Case
+from genplan.document import strict_json
 from genplan.errors import CaseError
-from genplan.result import Result, strict_json
+from genplan.result import Result
 from genplan.runner import Limits, run
 from genplan.search.method import Method
 from genplan.solvers import MethodLike, solver_for

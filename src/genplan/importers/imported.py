@@ -10,6 +10,7 @@ from pathlib import Path
 
 from genplan.cases import CASE_FORMAT, from_tables
 from genplan.errors import CaseError, Problem, choose_among
+from genplan.studies.study import study_named
 from genplan.tables.new_case import write_case
 from genplan.tables.table import Table
 
@@ -42,7 +43,7 @@ def import_case(kind: str, source: str | PathLike[str], path: str | PathLike[str
     except CaseError as error:
         raise CaseError(_blaming(source, problem) for problem in error.problems) from None
     settings = {"format": CASE_FORMAT, "study": imported.study, **imported.settings}
-    write_case(Path(path), settings, imported.tables)
+    write_case(Path(path), settings, imported.tables, study_named(imported.study).case_format)
     return list(imported.notes)
 
 

@@ -6,7 +6,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from genplan.errors import CaseError, Problem
@@ -28,8 +27,6 @@ STUDIES = {
     "siting": "genplan.studies.siting.study",
     "scheduling": "genplan.studies.scheduling.study",
 }
-# Only the studies whose folder is complete are offered.
-STUDIES = {k: v for k, v in STUDIES.items() if (Path(__file__).parent / k / "study.py").exists()}
 
 Model = TypeVar("Model")
 PlanRow = TypeVar("PlanRow", bound=Record)

@@ -10,7 +10,6 @@ from genplan.arrays import Flags, Floats, Ints
 from genplan.studies.commitment.case import CommitmentCase
 from genplan.studies.commitment.units import Units
 
-
 # Shares of demand: more units help an operator with ramps, and fewer a company with its caps.
 _KEEPING_MORE = (0.04, 0.15)
 _SELLING_LESS = (-0.1, -0.2, -0.35, -0.5)
