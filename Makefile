@@ -1,15 +1,19 @@
 # Everything is installed into $(VENV); only python3, pip and make are needed.
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+PINS ?= --constraint constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet $(PINS) --editable
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test test-newest lint docs bench
 
 demo: $(VENV)/.installed
 	$(BIN)/genplan run park-15 --out demo
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -q -n 2 --dist loadfile
+
+test-newest:
+	$(MAKE) test VENV=build/newest PINS=--upgrade
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -19,6 +23,8 @@ lint: $(VENV)/.installed-dev
 
 docs: $(VENV)/.installed-dev
 	$(BIN)/python scripts/format_pages.py
+	$(BIN)/python scripts/command_page.py
+	$(BIN)/mkdocs build --strict
 
 bench: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks $(ONLY)

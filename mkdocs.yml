@@ -1,0 +1,41 @@
+site_name: genplan
+site_description: Planning electricity generation, with a proven gap
+theme:
+  name: readthedocs
+  highlightjs: false
+validation:
+  omitted_files: warn
+  anchors: warn
+nav:
+  - index.md
+  - Tutorial: tutorial.md
+  - Studies:
+      - expansion.md
+      - Wind: wind.md
+      - adequacy.md
+      - fleet.md
+      - commitment.md
+      - siting.md
+      - scheduling.md
+  - Files:
+      - cases.md
+      - workbooks.md
+      - results.md
+      - formats/expansion.md
+      - formats/fleet.md
+      - formats/commitment.md
+      - formats/siting.md
+      - formats/scheduling.md
+  - Research:
+      - methods.md
+      - experiments.md
+      - papers.md
+      - fleet-experiments.md
+      - cluster.md
+      - benchmarks.md
+  - Reference:
+      - commands.md
+      - python.md
+      - compatibility.md
+      - architecture.md
+      - extending.md
