@@ -50,10 +50,15 @@ def _case(name: str) -> genplan.Case:
 
 
 def _scenarios(case: SitingCase) -> tuple[np.ndarray, np.ndarray]:
-    """Three sites, and random sizes that together make up to about half of the demand."""
+    """Three sites, and random sizes of up to a sixth of the demand each.
+
+    None raises its own voltage by over 0.05 pu, so that the flows of all networks are as hard.
+    """
     rng = np.random.default_rng(0)
     sites = rng.choice(np.flatnonzero(~case.network.is_source), 3, replace=False)
-    most_mw = min(case.demand_mw / 6, 100 * np.median(np.abs(case.loads.power)))
+    one_mw_each = 1.0 * (np.arange(case.network.buses)[:, None] == sites)
+    rise_per_mw = np.abs(PowerFlow(case.network).rise(one_mw_each.astype(complex))).max(axis=0)
+    most_mw = np.minimum(case.demand_mw / 6, 0.05 / rise_per_mw)
     return sites, most_mw * rng.random((FLOWS, 3))
 
 

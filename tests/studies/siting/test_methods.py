@@ -17,6 +17,7 @@ from genplan.studies.siting.exact.sizing import Sizing
 from genplan.studies.siting.operation import Objective, best_and_worst
 from genplan.studies.siting.pricing import Pricing
 from genplan.studies.siting.space import Plans, Space
+from genplan.studies.siting.year import merged
 from tests.studies.siting.tiny import brute_force, random_case
 from tests.support import reference, shared
 
@@ -52,6 +53,20 @@ def test_a_loose_bound_still_holds(features, settings):
     result, best = genplan.run(case, threads=1), brute_force(case)
     assert result.objective == pytest.approx(best, rel=1e-5)
     assert 0.5 * best < result.bound <= best * (1 + 1e-8)
+
+
+def test_a_merged_year_costs_a_little_less_than_the_true_one():
+    case, rng = (
+        random_case(0, "year kinds", cost_weight=9, loss_weight=1).model,
+        np.random.default_rng(0),
+    )
+    pricing, objective = Pricing(Space(case), Control(threads=1)), Objective.of(case)
+    year = merged(case, pricing.year, objective.slope, 3)
+    plans = Plans(rng.integers(1, 6, (50, 2)), rng.integers(2, size=(50, 2)), rng.random((50, 2)))
+    true, mean = pricing(plans).goals, pricing.within(pricing.control, year)(plans).goals
+    assert len(year) < 10
+    assert (objective(mean) <= objective(true)).all()
+    assert mean[:, 0] == pytest.approx(true[:, 0], rel=2e-3)
 
 
 @pytest.mark.parametrize("proof", ["can_enumerate", "_LARGEST_CONE"])

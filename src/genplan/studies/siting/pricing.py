@@ -60,7 +60,7 @@ class Pricing:
     ) -> Prices:
         year, network, mw = self.year, self.flow.network, plans.mw[..., None]
         rates = year.per_mw[plans.kind] + year.per_mw2[plans.kind] * mw
-        goals = (year.per_unit[plans.kind] * (mw > 0) + rates * mw).sum(axis=1)
+        goals = year.constant + (year.per_unit[plans.kind] * (mw > 0) + rates * mw).sum(axis=1)
         rows = (network.buses + network.branches) * with_overshoot
         breach, lowest = np.zeros(len(plans)), np.full((rows, len(plans)), np.inf)
         highest, length = -lowest, max(_MOST_NUMBERS // (max(len(plans), 1) * (3 + rows)), 1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,8 +17,8 @@ from genplan.studies.siting.operation import Unit, unit_figures
 class Year:
     """Each rate has the three goals along its last axis.
 
-    A goal is the sum over generators of per_unit + per_mw x + per_mw2 x², and over periods of
-    per_loss x the loss + per_demand x the loads' power.
+    A goal is `constant` plus the sum over generators of per_unit + per_mw x + per_mw2 x², and over
+    periods of per_loss x the loss + per_demand x the loads' power.
     """
 
     per_unit: Floats
@@ -28,6 +28,7 @@ class Year:
     per_demand: Floats
     factors: Floats
     output: Complexes
+    constant: Floats = field(default_factory=lambda: np.zeros(3))
     is_merged: bool = False
 
     def __len__(self) -> int:
@@ -75,12 +76,15 @@ def merged(case: SitingCase, year: Year, slope: Floats, count: int) -> Year:
     def means(values: np.ndarray) -> np.ndarray:
         return np.array([np.average(values[each], axis=0, weights=weight[each]) for each in groups])
 
+    per_demand = np.array([year.per_demand[each].sum(axis=0) for each in groups])
     return replace(
         year,
         per_loss=np.array([year.per_loss[each].sum(axis=0) for each in groups]),
-        per_demand=np.array([year.per_demand[each].sum(axis=0) for each in groups]),
+        per_demand=per_demand,
         factors=means(year.factors),
         output=means(year.output),
+        # The means suit the loss. What the loads cost is put right here.
+        constant=net @ year.per_demand - means(net) @ per_demand,
         is_merged=True,
     )
 

@@ -53,6 +53,11 @@ def _at_best(broken: Violation) -> Violation:
     return replace(broken, detail=f"{broken.detail}, even in the best plan found")
 
 
+def _without_network_limits(case: SitingCase) -> SitingCase:
+    low, high = 0 * case.min_voltage_pu, case.max_voltage_pu + 1
+    return replace(case, min_voltage_pu=low, max_voltage_pu=high, max_a=case.max_a + math.inf)
+
+
 class _Run:
     def __init__(self, case: SitingCase, control: Control) -> None:
         self._case, self._control, self._space = case, control, Space(case)
@@ -79,12 +84,7 @@ class _Run:
         record, case, pricing = self._record, self._case, sizing.pricing
         found = SiteSearch(sizing, record.note_draft).run(record.best.plan)
         if sizing.is_at_a_limit(found.plan):
-            low, high, max_a = (
-                0 * case.min_voltage_pu,
-                case.max_voltage_pu + 1,
-                case.max_a + math.inf,
-            )
-            free = Space(replace(case, min_voltage_pu=low, max_voltage_pu=high, max_a=max_a))
+            free = Space(_without_network_limits(case))
             unlimited = Pricing(free, pricing.control).within(pricing.control, pricing.year)
             start = SiteSearch(Sizing(unlimited, self._objective)).run(found.plan).plan
             SiteSearch(sizing, record.note_draft).run(start)
