@@ -72,7 +72,12 @@ def test_each_scenario_is_shown_alone_and_under_the_common_commitment():
     case = genplan.load("ten-unit-stochastic", scenarios_kept=3)
     result = genplan.run(case, "tvac-pso", evaluations=3000)
     table = result.tables["uncertainty"]
-    assert table.columns == ("scenario", "probability", "alone_profit", "plan_profit")
+    assert table.columns[2:] == ("alone_profit", "averaged_profit", "plan_profit")
+    papers = genplan.run(case, "tvac-pso", evaluations=3000, options={"scenarios": "averaged"})
+    assert papers.tables["outcomes"].column("profit") == pytest.approx(
+        table.column("averaged_profit")
+    )
+    assert papers.objective <= result.objective
     mean = np.dot(table.column("probability"), table.column("plan_profit"))
     assert result.objective == pytest.approx(mean)
     together = genplan.run(case, "tvac-pso", evaluations=500, options={"scenarios": "together"})

@@ -70,6 +70,18 @@ def test_the_search_for_prices_gives_a_true_bound_and_the_same_optimum(seed, mon
         assert max(PriceSearch(case.model).climb()) <= plain.best.loss + 1e-6
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_without_ramps_a_price_takers_own_schedule_is_the_optimum(seed):
+    tables = tiny_tables(seed, units=3, hours=30) | {"scenarios": None}
+    for unit in tables["units"]:
+        unit |= {"ramp_up_mw_per_h": None, "ramp_down_mw_per_h": None, "must_run": 0}
+    for period in tables["periods"]:
+        period |= {"demand_mw": None, "reserve_mw": 0, "reserve_price_per_mwh": 0}
+    case = tiny_case(tables | {"settings": PROFIT})
+    bound = next(PriceSearch(case.model).climb())
+    assert -bound == pytest.approx(genplan.run(case, gap=0).objective)
+
+
 def test_prices_bound_the_ten_units_to_one_per_cent():
     assert 0.99 < max(PriceSearch(genplan.load("ten-unit-cost").model).climb()) / 563_937.69 < 1
 

@@ -100,7 +100,8 @@ def _thermal_layers(case: CommitmentCase, mw: Floats) -> Iterator[tuple[str, Flo
     for number in np.unique(band):
         costs = cost[band == number]
         span = " to ".join(dict.fromkeys(f"{each:,.4g}" for each in (costs[0], costs[-1])))
-        yield f"{len(costs)} at {span} per MWh", mw[used[band == number]].sum(0), _BANDS[number]
+        name = f"{len(costs)} unit{'s' * (len(costs) > 1)} at {span} per MWh"
+        yield name, mw[used[band == number]].sum(0), _BANDS[number]
 
 
 def _output_chart(case: CommitmentCase, tables: Tables) -> Chart:
@@ -179,5 +180,7 @@ def _scenario_parts(case: CommitmentCase, tables: Tables) -> Iterator[Chart | Li
         yield listing("Outcomes", outcomes)
     if "uncertainty" in tables:
         note = "Alone: with a commitment of its own. Plan: with the one that all scenarios share."
+        if f"averaged_{case.settings.objective}" in tables["uncertainty"].columns:
+            note += " Averaged: with the mean of their own run lengths."
         yield listing("Each scenario alone and under the plan", tables["uncertainty"], note=note)
         yield from worth_of_knowing(case, tables["uncertainty"])

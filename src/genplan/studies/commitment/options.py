@@ -28,7 +28,8 @@ class ExactOptions(Record):
 
 
 class SearchOptions(Record):
-    scenarios: Literal["apart", "together"] = column(
-        "search each scenario alone and average the run lengths, as the paper does; or all at once",
+    scenarios: Literal["apart", "averaged", "together"] = column(
+        "averaged: search each scenario alone and average the run lengths, as the paper does; "
+        "apart: the same, unless one scenario's commitment serves all better; together: one search",
         default="apart",
     )

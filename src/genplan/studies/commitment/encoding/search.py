@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from genplan.arrays import Floats
-from genplan.control import announce
 from genplan.search.searcher import Searcher
 from genplan.studies.commitment.case import CommitmentCase
 from genplan.studies.commitment.encoding.runs import RunLengths
@@ -20,8 +19,8 @@ from genplan.tables.table import Table
 
 def search(case: CommitmentCase, options: SearchOptions, searcher: Searcher) -> Solution[PlanRow]:
     common = RunLengths(case, searcher.control)
-    if len(case.scenarios) > 1 and options.scenarios == "apart":
-        return _apart(common, searcher)
+    if len(case.scenarios) > 1 and options.scenarios != "together":
+        return _apart(common, searcher, only_the_average=options.scenarios == "averaged")
     vector = searcher.minimise(common).vector
     return _solution(common, vector, common.dispatched(vector, with_grace(searcher.control)), {})
 
@@ -34,28 +33,35 @@ def combined(vectors: Floats, probability: Floats) -> Floats:
     return np.rint(probability @ vectors)
 
 
-def _apart(common: RunLengths, searcher: Searcher) -> Solution[PlanRow]:
+def _apart(common: RunLengths, searcher: Searcher, only_the_average: bool) -> Solution[PlanRow]:
     case, probability = common.case, common.case.scenarios.probability
     parts = [RunLengths(case.in_scenario(s), searcher.control) for s in range(len(probability))]
     found = searcher.minimise_each(parts, probability.tolist())
     # Many vectors stand for one commitment, and only its true run lengths can be averaged.
     own = np.array([common.vector_of(common.commitment(each.vector)) for each in found])
     vector, control = combined(own, probability), with_grace(searcher.control)
-    best = common.dispatched(vector, control)
-    if best is None:
-        announce("The mean of the scenarios' run lengths breaks a limit; trying their own.")
-        vector = _safest(common, own)
-        best = common.dispatched(vector, control)
+    best = averaged = common.dispatched(vector, control)
+    if not only_the_average:
+        safest = _safest(common, own)
+        other = common.dispatched(safest, control)
+        if other and (best is None or other.loss < best.loss):
+            vector, best = safest, other
     if best is None:
         return _solution(common, vector, None, {})
     alone = [part.dispatched(each, control) for part, each in zip(parts, own, strict=True)]
-    own_losses = [each.loss if each else None for each in alone]
-    losses = {"alone": own_losses, "plan": best.scenario_loss.tolist()}
+    losses: dict[str, list[float | None]] = {
+        "alone": [each.loss if each else None for each in alone],
+        "averaged": averaged.scenario_loss.tolist() if averaged else [None] * len(parts),
+        "plan": best.scenario_loss.tolist(),
+    }
     return _solution(common, vector, best, {"uncertainty": uncertainty_table(case, losses)})
 
 
 def _safest(common: RunLengths, own: Floats) -> Floats:
-    """The best, over all scenarios, of their own commitments, the union of those, and the list."""
+    """The best, over all scenarios, of their own commitments, the union of those, and the list.
+
+    An average can put a run in hours for which no scenario wanted it, so it needs a rival.
+    """
     union = np.any([common.commitment(vector) for vector in own], axis=0)
     widest = common.vector_of(lengthened(common.case.units, union))
     return common.best_of(np.vstack([own, widest, common.starts()]))

@@ -22,6 +22,8 @@ from genplan.tables.table import Table
 _DECIMALS = 9
 _MOST_ROUNDS = 60
 _GRACE_SECONDS = 1.0
+# HiGHS's default pricing would work out its weights anew after each round of tangents.
+_DEVEX = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +38,9 @@ class Dispatched:
 
 def with_grace(control: Control) -> Control:
     """A moment more after the limit or Ctrl-C, without which the work so far would give no plan."""
-    return Control(time_limit=_GRACE_SECONDS) if control.remaining < _GRACE_SECONDS else control
+    if control.stopped:
+        return Control(time_limit=_GRACE_SECONDS)
+    return Control(time_limit=control.remaining + _GRACE_SECONDS, interrupt=control.interrupt)
 
 
 def judged(
@@ -97,6 +101,7 @@ def _settle(fixed: Formulation, control: Control) -> tuple[Floats | None, Table 
     tangents, values, prices = fixed.tangents, None, None
     tangents.add(tangents.first_points())
     points = tangents.points
+    fixed.model.prefer_options(simplex_dual_edge_weight_strategy=_DEVEX)
     for _ in range(_MOST_ROUNDS):
         outcome = solve_linear(fixed.model, control=control)
         if outcome.status == "infeasible":
@@ -120,7 +125,7 @@ def _prices(fixed: Formulation) -> Table:
     else:
         energy = energy + reserve
     prices = {"marginal_price_per_mwh": energy, "marginal_reserve_price_per_mwh": reserve}
-    return hourly_table(case, {key: each.round(6) + 0.0 for key, each in prices.items()})
+    return hourly_table(case, {key: each.round(_DECIMALS) + 0.0 for key, each in prices.items()})
 
 
 def _room_mw(case: CommitmentCase, on: Flags) -> Floats:

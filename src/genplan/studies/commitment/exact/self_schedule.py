@@ -94,26 +94,41 @@ def _shortest_path(sellers: Sellers, i: int, hourly: Floats, began: Ints) -> tup
     """
     hours, initial_h, held_h = hourly.shape[1], sellers.initial_h[i], sellers.held_on_h[i]
     to_start, to_end, so_far = np.empty(hours), np.empty(hours + 1), np.zeros(hours + 1)
+    far, best_far = 2 * hourly.shape[2] + sellers.min_up_h[i], _INITIAL
     least, last_end = (0.0 if initial_h < 0 and held_h == 0 else np.inf), _INITIAL
     for t in range(hours + 1):
         to_end[t], began[0, t] = np.inf, _INITIAL
         if t >= held_h or t == hours:
             if initial_h > 0:
                 to_end[t] = _run_loss(hourly, so_far, _INITIAL, t)
-            for start in range(hours if t == hours else t - sellers.min_up_h[i] + 1):
+            near, latest = max(t - far, 0), t - (1 if t == hours else sellers.min_up_h[i])
+            for k in range(near - (best_far != _INITIAL), latest + 1):
+                start = best_far if k < near else k
                 loss = to_start[start] + _run_loss(hourly, so_far, start, t)
                 if loss < to_end[t]:
                     to_end[t], began[0, t] = loss, start
+        if t >= far:
+            # Long runs end alike, so the best of their starts stays the best.
+            rival = to_start[t - far] + _run_loss(hourly, so_far, t - far, t)
+            if t == far or rival < to_start[best_far] + _run_loss(hourly, so_far, best_far, t):
+                best_far = t - far
         if to_end[t] < least:
             least, last_end = to_end[t], t
         if t < hours:
             so_far[t + 1] = so_far[t] + hourly[0, t, -1]
-            to_start[t], began[1, t] = sellers.first_start_cost[i, t], _INITIAL
-            for end in range(t - sellers.min_down_h[i] + 1):
-                loss = to_end[end] + sellers.start_cost_by_rest[i, t - end]
-                if loss < to_start[t]:
-                    to_start[t], began[1, t] = loss, end
+            to_start[t], began[1, t] = _cheapest_start(sellers, i, to_end, t)
     return least, last_end
+
+
+@kernel
+def _cheapest_start(sellers: Sellers, i: int, to_end: Floats, t: int) -> tuple[float, int]:
+    """The least loss up to a start in t, and the end of the run before it."""
+    least, best_end = sellers.first_start_cost[i, t], _INITIAL
+    for end in range(t - sellers.min_down_h[i] + 1):
+        loss = to_end[end] + sellers.start_cost_by_rest[i, t - end]
+        if loss < least:
+            least, best_end = loss, end
+    return least, best_end
 
 
 @kernel
