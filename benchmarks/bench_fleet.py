@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
-
 import genplan
 from benchmarks import fleet_pypsa
 from benchmarks.harness import SHARED, Row, run_command, same_problem, timed
@@ -26,7 +24,6 @@ def measure() -> Iterator[Row]:
     yield from _against_the_monolith()
     yield from _against_pypsa()
     yield from _metaheuristics()
-    yield from _growth()
 
 
 def _gaps() -> Iterator[Row]:
@@ -73,32 +70,3 @@ def _metaheuristics() -> Iterator[Row]:
     )
     what = "fleet-small, the better of ga and tlbo above the bound"
     yield Row(what, min(above), "%", detail, at_most=3)
-
-
-def _growth() -> Iterator[Row]:
-    cases = genplan.load("fleet-small"), _multiplied("fleet-small", 10)
-    small, large = (genplan.run(case, gap=0.01, time_limit=60) for case in cases)
-    assert large.status == "optimal"
-    detail = f"{small.seconds:.2f} s and {large.seconds:.2f} s"
-    what = "fleet-small to 1 %, with ten times the plants"
-    yield Row(what, large.seconds / small.seconds, "times", detail)
-
-
-def _multiplied(name: str, copies: int) -> genplan.Case:
-    """Each plant becomes so many of differing sizes; demand and limits grow alike."""
-    case, rng = genplan.load(name), np.random.default_rng(0)
-    tables = {key: list(table) for key, table in case.tables.items()}
-    tables["plants"] = [
-        {
-            **plant,
-            "name": f"{plant['name']} {n}",
-            "refurbishes": plant["refurbishes"] and f"{plant['refurbishes']} {n}",
-            "capacity_mw": plant["capacity_mw"] * rng.uniform(0.8, 1.2),
-        }
-        for plant in tables["plants"]
-        for n in range(copies)
-    ]
-    for row in (*tables["years"], *tables["fuels"]):
-        for key in row.keys() & {"demand_factor", "budget", "emission_target_t", "limit_gj"}:
-            row[key] *= copies
-    return genplan.from_tables("fleet", case.settings, **tables)

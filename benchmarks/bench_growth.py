@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+
 import genplan
 from benchmarks.harness import Row, timed
 
 
 def measure() -> Iterator[Row]:
     yield _growth("expansion, 30 stages against 3", _national(3), _national(30), gap=0.003)
-    small, large = genplan.load("fleet-small"), genplan.load("fleet-large")
-    size = _plant_years(large) / _plant_years(small)
-    yield _growth(f"fleet, {size:.0f} times the plants x years", small, large, gap=0.005)
+    yield _growth(
+        "fleet, ten times the plants", "fleet-small", _multiplied("fleet-small", 10), 0.01
+    )
     yield _growth("commitment, 100 units against 10", "ten-unit-cost", "hundred-unit-cost", 0.001)
     yield _growth("siting, 100 periods against 10", _feeder(10), _feeder(100), gap=0.001)
     yield _growth("scheduling, 400 periods against 40", _dispatch(40), _dispatch(400), gap=1e-9)
@@ -45,8 +47,24 @@ def _national(stages: int) -> genplan.Case:
     return _changed("national-12", stages=rows, candidates=candidates, build_limits=[])
 
 
-def _plant_years(case: genplan.Case) -> int:
-    return len(case.tables["plants"]) * len(case.tables["years"])
+def _multiplied(name: str, copies: int) -> genplan.Case:
+    """Each plant becomes so many of differing sizes; demand and limits grow alike."""
+    case, rng = genplan.load(name), np.random.default_rng(0)
+    tables = {key: list(table) for key, table in case.tables.items()}
+    tables["plants"] = [
+        {
+            **plant,
+            "name": f"{plant['name']} {n}",
+            "refurbishes": plant["refurbishes"] and f"{plant['refurbishes']} {n}",
+            "capacity_mw": plant["capacity_mw"] * rng.uniform(0.8, 1.2),
+        }
+        for plant in tables["plants"]
+        for n in range(copies)
+    ]
+    for row in (*tables["years"], *tables["fuels"]):
+        for key in row.keys() & {"demand_factor", "budget", "emission_target_t", "limit_gj"}:
+            row[key] *= copies
+    return genplan.from_tables("fleet", case.settings, **tables)
 
 
 def _feeder(periods: int) -> genplan.Case:

@@ -17,6 +17,7 @@ from numba.core import event
 from genplan.control import announce
 
 F = TypeVar("F", bound=Callable[..., Any])
+_REORDERED = {"reassoc", "contract", "nsz"}
 
 
 def kernel(function: F) -> F:
@@ -26,7 +27,17 @@ def kernel(function: F) -> F:
 
 def vector_kernel(function: F) -> F:
     """Like `kernel`, but sums may be reordered so that they vectorise. Infinity stays exact."""
-    return _compile(function, fastmath={"reassoc", "contract", "nsz"})
+    return _compile(function, fastmath=_REORDERED)
+
+
+def inner(function: F) -> F:
+    """For a function that only kernels of its own file call, and that makes no array.
+
+    It compiles and runs quicker, for it needs no entry from Python, no cache and no counting of
+    references. As in a `vector_kernel`, its sums may be reordered.
+    """
+    bare = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(F, numba.njit(error_model="numpy", fastmath=_REORDERED, **bare)(function))
 
 
 def _compile(function: F, fastmath: Any) -> F:

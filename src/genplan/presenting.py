@@ -30,8 +30,10 @@ def verdict(result: Result) -> tuple[str, Tone]:
             "fair",
         )
     proof = f"no plan is better by more than {in_words('gap', result.gap)}"
+    if result.status == "optimal" and result.gap:
+        return f"Optimal within the gap asked for: {proof}.", "good"
     if result.status == "optimal":
-        return f"Optimal: {proof if result.gap else 'it is proven that no plan is better'}.", "good"
+        return "Optimal: it is proven that no plan is better.", "good"
     return f"{stopped}Feasible: the plan keeps every limit, and {proof}.", "fair"
 
 

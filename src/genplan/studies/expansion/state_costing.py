@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genplan.arrays import Floats, Ints
-from genplan.compiled import kernel, vector_kernel
+from genplan.compiled import inner, vector_kernel
 from genplan.studies.expansion.merit import EXISTING, MeritOrder, axes_by_merit
 from genplan.studies.expansion.space import States
 
@@ -82,12 +82,12 @@ def _cost_season(
         totals[1, index] += _expected(stack, stack.row[plants], tables[-1])
 
 
-@kernel
+@inner
 def _units(axis: int, existing_units: int, state: States) -> int:
     return existing_units if axis == EXISTING else state[axis]
 
 
-@kernel
+@inner
 def _first_change(order: MeritOrder, state: States, previous: States) -> int:
     """The first thermal plant whose count differs, unless a variable or hydro one does."""
     differences = 0
@@ -102,26 +102,26 @@ def _first_change(order: MeritOrder, state: States, previous: States) -> int:
     return _START_AFRESH if differences else first
 
 
-@kernel
+@inner
 def _on_grid(mw: float, step_mw: float, points: int) -> tuple[int, float]:
     """The point at or below `mw`, and the weight of the next one."""
     point = math.floor(min(mw / step_mw, points) + 1e-9)
     return point, min(max(mw / step_mw - point, 0.0), 1.0)
 
 
-@vector_kernel
+@inner
 def _add_scaled(target: Floats, source: Floats, weight: float) -> None:
     for x in range(min(len(target), len(source))):
         target[x] += weight * source[x]
 
 
-@vector_kernel
+@inner
 def _fill(target: Floats, value: float) -> None:
     for x in range(len(target)):
         target[x] = value
 
 
-@vector_kernel
+@inner
 def _shift_table(table: Floats, mw: float, step_mw: float, shifted: Floats) -> None:
     point, beyond = _on_grid(mw, step_mw, len(table))
     _fill(shifted, 0.0)
@@ -129,7 +129,7 @@ def _shift_table(table: Floats, mw: float, step_mw: float, shifted: Floats) -> N
     _add_scaled(shifted, table[point + 1 :], beyond)
 
 
-@kernel
+@inner
 def _tabulate_hydro(order: MeritOrder, state: States, tables: Floats, water: Floats) -> None:
     """Table k is the shortfall behind k hydro plants' power, and water[k] the others' energy."""
     power_mw = 0.0
@@ -144,7 +144,7 @@ def _tabulate_hydro(order: MeritOrder, state: States, tables: Floats, water: Flo
     _shift_table(order.lolp, power_mw, order.step_mw, tables[-1])
 
 
-@kernel
+@inner
 def _load_variable_plants(order: MeritOrder, state: States, stack: _Stack) -> None:
     first = stack.row[0]
     stack.pool[first, stack.margin] = 1.0
@@ -157,7 +157,7 @@ def _load_variable_plants(order: MeritOrder, state: States, stack: _Stack) -> No
         stack.row[0], stack.row[-1] = stack.row[-1], stack.row[0]
 
 
-@kernel
+@inner
 def _add_profile(order: MeritOrder, profile: int, mw: float, stack: _Stack) -> None:
     low, high = stack.span[stack.row[0], 0], stack.span[stack.row[0], 1]
     source, target = stack.pool[stack.row[0], low:high], stack.pool[stack.row[-1]]
@@ -171,7 +171,7 @@ def _add_profile(order: MeritOrder, profile: int, mw: float, stack: _Stack) -> N
     _set_span(stack, stack.row[-1], low, reach)
 
 
-@kernel
+@inner
 def _load_thermal_plant(
     order: MeritOrder, level: int, loaded: int, units: int, stack: _Stack
 ) -> None:
@@ -186,7 +186,7 @@ def _load_thermal_plant(
         source = stack.row[level + 1]
 
 
-@vector_kernel
+@inner
 def _add_unit(stack: _Stack, source: int, point: int, beyond: float, availability: float) -> None:
     pool, target = stack.pool, stack.row[-1]
     low, high = stack.span[source, 0], stack.span[source, 1]
@@ -206,7 +206,7 @@ def _add_unit(stack: _Stack, source: int, point: int, beyond: float, availabilit
     _set_span(stack, target, low, reach)
 
 
-@kernel
+@inner
 def _set_span(stack: _Stack, row: int, low: int, high: int) -> None:
     while low < high and stack.pool[row, low] < _NEGLIGIBLE:
         low += 1
@@ -215,7 +215,7 @@ def _set_span(stack: _Stack, row: int, low: int, high: int) -> None:
     stack.span[row, 0], stack.span[row, 1] = low, high
 
 
-@vector_kernel
+@inner
 def _expected(stack: _Stack, row: int, table: Floats) -> float:
     low, high = stack.span[row, 0], stack.span[row, 1]
     chances, values = stack.pool[row, low:high], table[low - stack.margin :]
@@ -225,7 +225,7 @@ def _expected(stack: _Stack, row: int, table: Floats) -> float:
     return total
 
 
-@kernel
+@inner
 def _unserved_mwh(stack: _Stack, row: int, tables: Floats, water: Floats) -> float:
     most = 0.0
     for k in range(len(water)):
@@ -233,7 +233,7 @@ def _unserved_mwh(stack: _Stack, row: int, tables: Floats, water: Floats) -> flo
     return most
 
 
-@kernel
+@inner
 def _cost(price: Floats, unserved: Floats) -> float:
     total: float = price[-1] * unserved[-1]
     for level in range(len(price) - 1):

@@ -12,8 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genplan.arrays import Flags, Floats, Ints
-from genplan.compiled import kernel
-from genplan.studies.fleet.inner import inner
+from genplan.compiled import inner, kernel
 
 _TOLERANCE = 1e-10
 # The mix's own prices swing widely, so we try them only part of the way from the best so far.

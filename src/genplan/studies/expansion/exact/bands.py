@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from genplan.arrays import Floats, Ints
-from genplan.compiled import kernel
+from genplan.compiled import inner, kernel
 from genplan.studies.expansion.space import States, StateSpace
 
 
@@ -64,7 +64,7 @@ def _least_ahead(rows: Floats, low: Ints, high: Ints) -> Floats:
     return least
 
 
-@kernel
+@inner
 def _viable(
     rows: Floats, left: Floats, least_ahead: Floats, axis: int, low: int, high: int
 ) -> tuple[int, int]:

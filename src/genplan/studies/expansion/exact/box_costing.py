@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genplan.arrays import Floats, Ints
-from genplan.compiled import vector_kernel
+from genplan.compiled import inner, vector_kernel
 from genplan.control import Control
 from genplan.power.grid import Grid, Outcomes, unit_outcomes
 from genplan.studies.expansion.exact.splits import Split, best_split
@@ -176,7 +176,7 @@ def _join(
                 out[count - fewest, index, x] = row[x * stride]
 
 
-@vector_kernel
+@inner
 def _sum_of_shifts(row: Floats, shifts: Ints, weights: Floats, total: Floats) -> None:
     for x in range(len(total)):
         total[x] = 0.0

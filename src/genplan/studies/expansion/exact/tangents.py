@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from genplan.arrays import Floats, Ints
-from genplan.compiled import kernel, vector_kernel
+from genplan.compiled import inner, kernel
 
 
 class Sources(NamedTuple):
@@ -100,19 +100,19 @@ def _slopes_by_size(
     return rounding
 
 
-@kernel
+@inner
 def _on_grid(steps: float, points: int) -> tuple[int, float]:
     point = math.floor(min(steps, points))
     return point, min(steps - point, 1.0)
 
 
-@vector_kernel
+@inner
 def _add_scaled(target: Floats, source: Floats, weight: float) -> None:
     for x in range(min(len(target), len(source)) if weight else 0):
         target[x] += weight * source[x]
 
 
-@vector_kernel
+@inner
 def _dot(chances: Floats, values: Floats, weight: float) -> float:
     total = 0.0
     for x in range(min(len(chances), len(values)) if weight else 0):

@@ -12,10 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from genplan.arrays import Floats, Ints
-from genplan.compiled import kernel
+from genplan.compiled import inner, kernel
 from genplan.studies.fleet.case import NONE
 from genplan.studies.fleet.families import END, PROJECT, SWITCH, Families
-from genplan.studies.fleet.inner import inner
 
 Choice = tuple[int, int, int]
 ANSWERS = 3

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from genplan.arrays import Floats, Ints
-from genplan.compiled import kernel
+from genplan.compiled import inner, kernel
 from genplan.studies.fleet.case import NONE
 from genplan.studies.fleet.exact.parts import (
     CHARGE,
@@ -21,7 +21,6 @@ from genplan.studies.fleet.exact.parts import (
     Scratch,
     Space,
 )
-from genplan.studies.fleet.inner import inner
 
 OPTIMAL, CUT_OFF, UNFINISHED = range(3)
 _NOTHING = -3
