@@ -7,14 +7,13 @@ by `Control.share`; numba's own parallel loops compile slowly and do not survive
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 
-from genplan.control import announce
+from genplan.control import announce, clock
 
 F = TypeVar("F", bound=Callable[..., Any])
 _REORDERED = {"reassoc", "contract", "nsz"}
@@ -49,19 +48,19 @@ def _compile(function: F, fastmath: Any) -> F:
         return cast(F, numba.njit(**options)(function))
 
 
-class _CompilingNotice(event.Listener):  # type: ignore[misc]
-    """Tells the user, once, why the first run is slower than the next."""
+class _Compiling(event.Listener):  # type: ignore[misc]
+    """Stops the run's clock, and tells the user once why. numba's lock keeps the calls in turn."""
 
-    def __init__(self) -> None:
-        self._said = threading.Event()
+    _said = False
 
     def on_start(self, started: Any) -> None:
-        if not self._said.is_set():
-            self._said.set()
+        clock.pause()
+        if not self._said:
+            self._said = True
             announce("Compiling for this machine; later runs skip this.")
 
     def on_end(self, ended: Any) -> None:
-        pass
+        clock.resume()
 
 
-event.register("numba:compile", _CompilingNotice())
+event.register("numba:compile", _Compiling())

@@ -26,6 +26,31 @@ def announce(message: str) -> None:
     log.info(message)
 
 
+class _Clock:
+    """Wall time less the time spent compiling, so that a first run finds what a later one does."""
+
+    def __init__(self) -> None:
+        self._pauses = 0
+        # The seconds left out so far; and where the clock stands, while it is paused.
+        self._state: tuple[float, float | None] = 0.0, None
+
+    def now(self) -> float:
+        left_out, standing = self._state
+        return time.perf_counter() - left_out if standing is None else standing
+
+    def pause(self) -> None:
+        self._pauses += 1
+        self._state = self._state[0], self.now()
+
+    def resume(self) -> None:
+        self._pauses -= 1
+        if not self._pauses:
+            self._state = time.perf_counter() - self.now(), None
+
+
+clock = _Clock()
+
+
 def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
@@ -70,12 +95,12 @@ class Control:
     threads: int = field(default_factory=available_cores)
     on_progress: Callable[[Progress], None] | None = None
     interrupt: threading.Event = field(default_factory=threading.Event)
-    started: float = field(default_factory=time.perf_counter)
+    started: float = field(default_factory=clock.now)
     progress: Progress = field(default_factory=Progress)
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self.started
+        return clock.now() - self.started
 
     @property
     def remaining(self) -> float:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -59,6 +59,7 @@ class Inputs:
         return problems
 
 
+Problems = Iterator[Problem]
 Check = Callable[[Inputs], Iterable[Problem]]
 
 

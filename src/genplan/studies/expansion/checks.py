@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from genplan.errors import Problem, choose_among
+from genplan.errors import choose_among
 from genplan.power.turbine import is_measured
 from genplan.studies.expansion import format as tables
 from genplan.studies.expansion.doubts import WRONG_UNITS
@@ -20,10 +19,9 @@ from genplan.studies.expansion.seasons import (
     time_share,
 )
 from genplan.studies.expansion.wind_sites import measured_speeds, turbine_faults
-from genplan.tables.inputs import Inputs
+from genplan.tables.inputs import Inputs, Problems
 from genplan.tables.rows import Rows
 
-Problems = Iterator[Problem]
 MAX_YEARS = 300
 MAX_GRID_POINTS = 200_000
 # Shares typed with six decimals may miss 1 by this much.

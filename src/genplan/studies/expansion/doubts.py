@@ -7,13 +7,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from genplan.errors import Problem
 from genplan.studies.expansion import format as tables
 from genplan.studies.expansion.format import Plant, Settings
-from genplan.tables.inputs import Inputs
+from genplan.tables.inputs import Inputs, Problems
 from genplan.tables.rows import Rows
 
-Problems = Iterator[Problem]
 # Shares from here up are far beyond any in use, and ordinary as numbers of per cent.
 _UNLIKELY_SHARES = {
     "discount_rate": 0.5,

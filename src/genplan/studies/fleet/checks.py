@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from itertools import pairwise
 
-from genplan.errors import Problem
 from genplan.studies.fleet import format as tables
 from genplan.studies.fleet.format import Demand, Settings
-from genplan.tables.inputs import Inputs
+from genplan.tables.inputs import Inputs, Problems
 
-Problems = Iterator[Problem]
 MAX_YEARS = 200
 MAX_PLANTS = 2_000
 MAX_PLANT_YEARS = 100_000

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
-from genplan.errors import Problem, choose_among
+from genplan.errors import choose_among
 from genplan.studies.fleet import format as tables
 from genplan.studies.fleet.format import Settings
-from genplan.tables.inputs import Inputs
+from genplan.tables.inputs import Inputs, Problems
 
-Problems = Iterator[Problem]
 _PER_CENT = "It is a fraction: for 1 % write 0.01."
 # Far above any real plant's, in a currency near the dollar or not.
 _MOST_PLAUSIBLE = {

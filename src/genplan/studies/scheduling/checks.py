@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from itertools import islice
 
-from genplan.errors import Problem
 from genplan.studies.scheduling import format as tables
 from genplan.studies.scheduling.format import Unit, Zone
-from genplan.tables.inputs import Inputs
+from genplan.tables.inputs import Inputs, Problems
 
-Problems = Iterator[Problem]
 MAX_PLANTS = 2_000
 # Every plan must stay small enough for `check` to read it back.
 MAX_PLAN_ROWS = 1_500_000

@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import TypeVar
 
-from genplan.errors import Problem
 from genplan.studies.scheduling import format as tables
 from genplan.studies.scheduling.checks import valve_points
 from genplan.tables.declare import Record
-from genplan.tables.inputs import Inputs
+from genplan.tables.inputs import Inputs, Problems
 from genplan.tables.rows import Rows
 
 R = TypeVar("R", bound=Record)
-Problems = Iterator[Problem]
 _LARGEST_PLANT_MW = 25_000
 _DEAREST_FIXED_COST_IN_FULL_YEARS_OF_FUEL = 5
 _MOST_REAL_VALVE_POINTS = 30

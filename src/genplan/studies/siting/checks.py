@@ -2,20 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from genplan.errors import Problem
 from genplan.power.network import tree_of
 from genplan.studies.siting import format as tables
 from genplan.studies.siting.case import GOAL_WORDS, build_case, voltage_limits
 from genplan.studies.siting.format import DEMAND, Settings
 from genplan.studies.siting.operation import best_and_worst
 from genplan.studies.siting.rules import overload_in_words
-from genplan.tables.inputs import Inputs
+from genplan.tables.inputs import Inputs, Problems
 
-Problems = Iterator[Problem]
 MAX_BUSES = 20_000
 MAX_LOOPS = 2_000
 MAX_TECHNOLOGIES = 50

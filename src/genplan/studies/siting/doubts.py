@@ -2,19 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from genplan.errors import Problem
 from genplan.power.flow import NoSolutionError, PowerFlow
 from genplan.studies.siting import format as tables
 from genplan.studies.siting.case import build_case
 from genplan.studies.siting.format import Settings
 from genplan.studies.siting.rules import overload_in_words
-from genplan.tables.inputs import Inputs
+from genplan.tables.inputs import Inputs, Problems
 
-Problems = Iterator[Problem]
 _LEAP_YEAR_H = 8784
 
 
