@@ -22,6 +22,8 @@ _DIVE_NODES = 200
 _ALL_NODES = 2**31 - 1
 # With fewer undecided unit-hours, HiGHS's searches of neighbourhoods cost more than the whole tree.
 _MANY_CHOICES = 300
+# If the model also has fewer rows than this, so do presolve, restarts and cuts below the root.
+_FEW_ROWS = 5_000
 _OPTIONS = {
     "mip_abs_gap": 1e-11,
     # These look for a first plan, which the dive gives sooner.
@@ -80,14 +82,14 @@ class Master:
 
     def search_within(self, low: Floats, high: Floats) -> None:
         """Look for a better plan, for a few nodes. The bound of such a search is worth nothing."""
-        self._suit_heuristics(low, high)
+        self._suit_options(low, high)
         with self._within(low, high):
             outcome = self._search("Diving", _DIVE_NODES, 0.3, gives_bound=False)
         self._take_plan(outcome)
 
     def branch(self) -> bool:
         """Search all commitments. True if that has brought new tangents, and is worth repeating."""
-        self._suit_heuristics(self.lower, self.upper)
+        self._suit_options(self.lower, self.upper)
         outcome = self._search("Branching", _ALL_NODES, 0.9, gives_bound=True)
         self._take_bound(outcome)
         learnt = self._take_plan(outcome)
@@ -95,9 +97,16 @@ class Master:
             learnt = self.tangents.add(self.tangents.missed(outcome.values))
         return learnt > 0
 
-    def _suit_heuristics(self, low: Floats, high: Floats) -> None:
+    def _suit_options(self, low: Floats, high: Floats) -> None:
         many = bool((np.minimum(high, self.upper) - low).sum() > _MANY_CHOICES)
-        self.model.prefer_options(mip_heuristic_run_rins=many, mip_heuristic_run_rens=many)
+        is_small = self.model.highs.getNumRow() < _FEW_ROWS and not many
+        self.model.prefer_options(
+            mip_heuristic_run_rins=many,
+            mip_heuristic_run_rens=many,
+            mip_allow_restart=not is_small,
+            mip_allow_cut_separation_at_nodes=not is_small,
+            presolve="off" if is_small else "choose",
+        )
 
     @contextmanager
     def _within(self, low: Floats, high: Floats) -> Iterator[None]:
