@@ -1,4 +1,4 @@
-from genplan.cli.app import main
+from genplan.cli.app import script
 
 if __name__ == "__main__":
-    main()
+    script()

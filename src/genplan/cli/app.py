@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import os
 import sys
+import threading
 from typing import Annotated
 
 import typer
@@ -74,3 +75,15 @@ def main(arguments: list[str] | None = None) -> None:
         if (more := len(error.problems) - _MOST_PROBLEMS) > 0:
             tell(f"... and {more:,} more problems.")
         sys.exit(BAD_INPUT)
+
+
+def script() -> None:
+    """The program itself, which does not wait for a solver that had to be left behind."""
+    try:
+        main()
+    except SystemExit as ending:
+        if any(thread.name == "HiGHS" for thread in threading.enumerate()):
+            sys.stdout.flush()
+            sys.stderr.flush()
+            os._exit(int(ending.code or 0))
+        raise

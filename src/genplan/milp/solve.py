@@ -22,6 +22,12 @@ _STATUS: dict[Any, Status] = {
     highspy.HighsModelStatus.kInfeasible: "infeasible",
     highspy.HighsModelStatus.kUnbounded: "unbounded",
 }
+# A warm start can end in numerical doubt, or be rejected once rows are deleted.
+_BAD_STARTS = (
+    highspy.HighsModelStatus.kUnknown,
+    highspy.HighsModelStatus.kNotset,
+    highspy.HighsModelStatus.kSolveError,
+)
 # A linear programme with fewer entries is over before a thread to watch it would pay.
 _BRIEF_ENTRIES = 20_000
 
@@ -47,8 +53,8 @@ def solve_linear(model: Model, seconds: float = INF, *, control: Control | None 
     """
     clock = _Clock(seconds, control)
     status = _run_linear(model, clock)
-    if status == highspy.HighsModelStatus.kUnknown:
-        model.forget_basis()  # A warm start can end in numerical doubt that a cold one avoids.
+    if status in _BAD_STARTS:
+        model.forget_basis()
         status = _run_linear(model, clock)
     if _STATUS.get(status) != "optimal":
         return Outcome(_STATUS.get(status, "stopped"), INF, -INF, np.empty(0))

@@ -40,7 +40,8 @@ def run_watched(
 ) -> Search:
     """Run the solver to its end, or until `must_stop`. `watch` is called in the caller's thread."""
     run = _Run(model.highs, enough)
-    thread = threading.Thread(target=run.solve, name="HiGHS", daemon=True)
+    # Not a daemon: one that called back into a closing interpreter would abort the process.
+    thread = threading.Thread(target=run.solve, name="HiGHS")
     thread.start()
     try:
         while thread.is_alive() and not must_stop():

@@ -87,7 +87,7 @@ def narrowed(
             if settled[t, j] or control.stopped:
                 continue
             model.set_costs(counts[t, j], sign)
-            outcome = solve_linear(model, control.remaining)
+            outcome = solve_linear(model, control=control)
             model.set_costs(counts[t, j], 0)
             if outcome.status == "infeasible":
                 return Boxes(boxes.high + 1, boxes.high)

@@ -95,7 +95,7 @@ class Relaxation:
         ) / scale[:, None]
 
     def _solve(self, control: Control) -> bool:
-        outcome = solve_linear(self.model, control.remaining)
+        outcome = solve_linear(self.model, control=control)
         # Once the boxes hold a known plan, infeasibility can only be a numerical accident.
         if outcome.status == "infeasible" and not self._holds_a_plan:
             self.bound = INF

@@ -138,9 +138,6 @@ class Branching:
         """Solve the linear programme, adding planes until its currents are true."""
         for _ in range(_MOST_ROUNDS):
             outcome = solve_linear(self._model, control=self._control)
-            if outcome.status == "stopped":  # Deleted rows can leave a basis that HiGHS rejects.
-                self._model.highs.clearSolver()
-                outcome = solve_linear(self._model, control=self._control)
             self._control.keep_going()
             if outcome.objective >= self._cutoff or not self._add_planes(outcome.values):
                 break
