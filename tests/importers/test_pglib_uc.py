@@ -74,7 +74,7 @@ def test_every_field_arrives(imported):
         (INSTANCE | {"demand": [1]}, "demand has 1 values"),
         ('{"demand": [1], "demand": [2]}', "'demand' is repeated"),
         ('{"\\ud800": 1}', "not valid JSON"),
-        ("[" * 100_000, "not valid JSON"),
+        ("[" * 100_000, "levels of nesting"),
         ("", "not valid JSON"),
     ],
     ids=range(10),

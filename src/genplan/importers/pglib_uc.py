@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from typing import Any, NoReturn
 from genplan.errors import CaseError, Problem
 from genplan.importers.imported import Imported
 from genplan.tables.cells import LARGEST_NUMBER
-from genplan.tables.files import read_text
+from genplan.tables.files import read_json
 from genplan.tables.table import Table
 
 _INSTANCE_KEYS = ("time_periods", "demand", "reserves", "thermal_generators")
@@ -81,7 +80,8 @@ class _Node:
 
 
 def convert(source: Path) -> Imported:
-    instance = _read(source).fields(_INSTANCE_KEYS, optional="renewable_generators")
+    root = _Node(str(source), "", read_json(source))
+    instance = root.fields(_INSTANCE_KEYS, optional="renewable_generators")
     hours = instance["time_periods"].number()
     demand, reserve = instance["demand"].series(hours), instance["reserves"].series(hours)
     periods = zip(range(1, len(demand) + 1), demand, reserve, strict=True)
@@ -96,23 +96,6 @@ def convert(source: Path) -> Imported:
     credit = f"{name}, in the format of the IEEE PES Power Grid Library for unit commitment."
     settings = {"name": name, "source": credit, "objective": "cost"}
     return Imported("commitment", settings, {key: each for key, each in tables.items() if each})
-
-
-def _read(source: Path) -> _Node:
-    def without_repeats(members: list[tuple[str, Any]]) -> dict[str, Any]:
-        found: dict[str, Any] = {}
-        for key, value in members:
-            if key in found:
-                raise ValueError(f"the key '{key}' is repeated")
-            found[key.encode().decode()] = value  # Half a character pair could not be written.
-        return found
-
-    text = read_text(source)
-    try:
-        return _Node(str(source), "", json.loads(text, object_pairs_hook=without_repeats))
-    except (ValueError, RecursionError) as error:
-        cure = "Give a whole instance file of pglib-uc."
-        raise CaseError([Problem(str(source), f"not valid JSON ({error})", cure)]) from None
 
 
 def _thermal_tables(generators: _Node) -> dict[str, Table]:

@@ -31,6 +31,24 @@ def line(
     }
 
 
+def loading_map(x: Sequence[Any], plants: Sequence[str], shares: Any) -> Trace:
+    """Output as a share of capacity, one row a plant. A plant that is off, NaN, stays white."""
+    return {
+        "type": "heatmap",
+        "x": list(x),
+        "y": list(plants),
+        "z": shares,
+        "zmin": 0,
+        "zmax": 1,
+        "xgap": int(len(x) <= 96),
+        "ygap": int(len(plants) <= 60),
+        "colorscale": [[0, "#bcdcee"], [1, "#0b3c5d"]],
+        "colorbar": {"tickformat": ".0%", "thickness": 12, "outlinewidth": 0},
+        "hoverongaps": False,
+        "hovertemplate": "%{y}, %{x}: %{z:.0%}<extra></extra>",
+    }
+
+
 def totals(table: Table, x: str, by: str, value: str) -> dict[str, dict[Any, float]]:
     """A tidy table's `value`, added up for each `by` and `x`."""
     sums: dict[str, dict[Any, float]] = {}

@@ -79,7 +79,10 @@ def read_json(path: Path) -> Any:
 def parse_json(text: str, label: str) -> Any:
     _limit_nesting(text, label)
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        content = json.loads(text, object_pairs_hook=_without_repeats)
+        if re.search(r"\\u[dD]", text):  # Half a character pair could never be written again.
+            json.dumps(content, ensure_ascii=False).encode()
+        return content
     except ValueError as error:
         cure, row = "Check that the file is whole.", getattr(error, "lineno", None)
         raise CaseError([Problem(label, f"not valid JSON: {error}", cure, row)]) from None

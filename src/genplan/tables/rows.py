@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, Generic
@@ -43,6 +43,15 @@ class Rows(Generic[R_co]):
         letters = self.letters.get(column or "")
         cell = f"{letters}{row}" if row and letters else None
         return Problem(self.label, what, cure, row, column, cell)
+
+    def first_of(
+        self, odd: Iterable[Record], column: str, what: str, cure: str
+    ) -> Iterator[Problem]:
+        """One problem for a column, however many of its rows are odd: its value is `what`."""
+        if found := list(odd):
+            others = f" (so are {len(found) - 1:,} more rows)" if len(found) > 1 else ""
+            value = getattr(found[0], column)
+            yield self.problem(found[0], column, f"{value:g} is {what}{others}", cure)
 
     def unknown(self, column: str, known: Collection[Any], what: str) -> Iterator[Problem]:
         """A problem for each value in `column` that is not `what`: one of `known`."""

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
 from itertools import pairwise
 
-from genplan.errors import Problem
 from genplan.studies.commitment import format as tables
 from genplan.studies.commitment.format import CurvePoint, ScenarioRow, Settings, UnitRow
 from genplan.studies.commitment.scenarios import are_drawn, scenario_count, scenario_names
 from genplan.studies.commitment.units import by_unit
-from genplan.tables.inputs import Inputs
+from genplan.tables.inputs import Inputs, Problems
 from genplan.tables.rows import Rows
 
-Problems = Iterator[Problem]
 MAX_PERIODS = 8784
 MAX_PLAN_ROWS = 1_000_000
 MAX_UNIT_HOURS = 250_000

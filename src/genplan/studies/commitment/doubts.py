@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from statistics import median
 
+from genplan.power import plausible
 from genplan.studies.commitment import format as tables
-from genplan.studies.commitment.checks import Problems
 from genplan.studies.commitment.format import Settings
-from genplan.tables.inputs import Inputs
+from genplan.tables.inputs import Inputs, Problems
 
-_LARGEST_UNIT_MW = 25_000
 # Figures that should be alike, and are this far apart, differ by a prefix such as kilo.
 _FAR_APART = 100
 
@@ -39,10 +38,7 @@ def caps_without_emissions(inputs: Inputs) -> Problems:
 
 def sizes_in_kw(inputs: Inputs) -> Problems:
     units, periods = inputs.rows(tables.UNITS), inputs.rows(tables.PERIODS)
-    largest = max(units, key=lambda unit: unit.max_mw)
-    if largest.max_mw > _LARGEST_UNIT_MW:
-        what = f"{largest.max_mw:,.0f} MW is more than any power station"
-        yield units.problem(largest, "max_mw", what, "If it is in kW, divide it by 1,000.")
+    yield from plausible.sizes_in_kw(units, "max_mw")
     peak = max(periods, key=lambda row: row.demand_mw or 0)
     offered = max((row.max_mw for row in inputs.rows(tables.RENEWABLES)), default=0)
     capacity = sum(unit.max_mw for unit in units)
@@ -64,12 +60,7 @@ def prices_per_kwh(inputs: Inputs) -> Problems:
 
 
 def emissions_in_kg(inputs: Inputs) -> Problems:
-    units = inputs.rows(tables.UNITS)
-    dirtiest = max(units, key=lambda unit: unit.emission_t_per_mwh)
-    if dirtiest.emission_t_per_mwh > 20:
-        what = f"{dirtiest.emission_t_per_mwh:g} t/MWh is far more than any fuel emits"
-        cure = "If it is in kg, divide it by 1,000."
-        yield units.problem(dirtiest, "emission_t_per_mwh", what, cure)
+    return plausible.emissions_in_kg(inputs.rows(tables.UNITS))
 
 
 DOUBTS = (

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from genplan.arrays import Floats
-from genplan.report.charts import Trace, axes, bars, line
+from genplan.report.charts import Trace, axes, bars, line, loading_map
 from genplan.report.colours import GREY, INK, PALETTE, RED, colours_for
 from genplan.report.content import Chart, Listing, Section, listing
 from genplan.report.words import heading
@@ -65,20 +65,7 @@ def _on_off_chart(case: CommitmentCase, tables: Tables) -> Chart:
     few = len(case.units) <= _MOST_LABELLED
     shown = [i for i in _cheapest_first(case) if few or on[i].any()]
     loading = np.where(on > 0, mw / np.maximum(case.units.max_mw, 1e-9)[:, None], np.nan)
-    trace = {
-        "type": "heatmap",
-        "x": _hours(case),
-        "y": [case.unit_names[i] for i in shown],
-        "z": loading[shown].round(3),
-        "zmin": 0,
-        "zmax": 1,
-        "xgap": int(case.hours <= 96),
-        "ygap": int(few),
-        "colorscale": [[0, "#bcdcee"], [1, _BANDS[0]]],
-        "colorbar": {"tickformat": ".0%", "thickness": 12, "outlinewidth": 0},
-        "hoverongaps": False,
-        "hovertemplate": "%{y}, hour %{x}: %{z:.0%}<extra></extra>",
-    }
+    trace = loading_map(_hours(case), [case.unit_names[i] for i in shown], loading[shown].round(3))
     layout = _hour_axes("", type="category", autorange="reversed", showgrid=False)
     note = "White is off. The cheapest unit is at the top."
     if idle := len(case.units) - len(shown):

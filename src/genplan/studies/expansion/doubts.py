@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from genplan.power import plausible
 from genplan.studies.expansion import format as tables
 from genplan.studies.expansion.format import Plant, Settings
 from genplan.tables.inputs import Inputs, Problems
@@ -21,7 +22,6 @@ _UNLIKELY_SHARES = {
 }
 # In MWh at the dearest running cost. Real plants reach a few hundred a kW, and ten a kW-year.
 _DEAREST_IN_MWH = {"capital_cost_per_kw": 2000, "fixed_cost_per_kw_year": 60}
-_DIRTIEST_T_PER_MWH = 5
 
 
 def _plants(inputs: Inputs) -> list[tuple[Rows[Plant], Plant]]:
@@ -89,11 +89,8 @@ def unserved_energy_per_kwh(inputs: Inputs) -> Problems:
 
 
 def emissions_in_kg(inputs: Inputs) -> Problems:
-    for rows, plant in _plants(inputs):
-        if (rate := plant.emission_t_per_mwh) > _DIRTIEST_T_PER_MWH:
-            what = f"{rate:g} t/MWh is several times what any plant emits"
-            cure = f"If it is in kg/MWh, write {rate / 1e3:g}."
-            yield rows.problem(plant, "emission_t_per_mwh", what, cure)
+    yield from plausible.emissions_in_kg(inputs.rows(tables.UNITS))
+    yield from plausible.emissions_in_kg(inputs.rows(tables.CANDIDATES))
 
 
 def water_in_kwh(inputs: Inputs) -> Problems:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from genplan.errors import choose_among
+from genplan.power import plausible
 from genplan.studies.fleet import format as tables
 from genplan.studies.fleet.format import Settings
 from genplan.tables.inputs import Inputs, Problems
@@ -11,7 +12,6 @@ _PER_CENT = "It is a fraction: for 1 % write 0.01."
 # Far above any real plant's, in a currency near the dollar or not.
 _MOST_PLAUSIBLE = {
     "fuel_gj_per_mwh": (100, "It is in GJ/MWh: divide kJ/kWh by 1,000."),
-    "emission_t_per_mwh": (10, "It is in t/MWh: divide kg/MWh by 1,000."),
     "capital_cost_escalation": (0.45, _PER_CENT),
     "variable_cost_escalation": (0.45, _PER_CENT),
 }
@@ -28,6 +28,7 @@ def _highest_load_mw(inputs: Inputs) -> float:
 
 def rates_in_other_units(inputs: Inputs) -> Problems:
     plants = inputs.rows(tables.PLANTS)
+    yield from plausible.emissions_in_kg(plants)
     for key, (most, cure) in _MOST_PLAUSIBLE.items():
         if plant := next((each for each in plants if getattr(each, key) > most), None):
             yield plants.problem(plant, key, f"{getattr(plant, key):g} is very high", cure)

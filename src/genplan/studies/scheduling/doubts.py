@@ -2,17 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TypeVar
-
+from genplan.power import plausible
 from genplan.studies.scheduling import format as tables
 from genplan.studies.scheduling.checks import valve_points
-from genplan.tables.declare import Record
 from genplan.tables.inputs import Inputs, Problems
-from genplan.tables.rows import Rows
 
-R = TypeVar("R", bound=Record)
-_LARGEST_PLANT_MW = 25_000
 _DEAREST_FIXED_COST_IN_FULL_YEARS_OF_FUEL = 5
 _MOST_REAL_VALVE_POINTS = 30
 _STRONGEST_WIND_M_PER_S = 45
@@ -20,25 +14,9 @@ _HOURS_IN_A_LEAP_YEAR = 8784
 _IN_MW = "Is it in kW? Give MW."
 
 
-def _first_of(rows: Rows[R], odd: Iterable[R], column: str, what: str, cure: str) -> Problems:
-    """One warning for a column, however many of its rows are odd."""
-    if found := list(odd):
-        others = f" (so are {len(found) - 1:,} more rows)" if len(found) > 1 else ""
-        yield rows.problem(
-            found[0], column, f"{getattr(found[0], column):g} is {what}{others}", cure
-        )
-
-
 def plants_in_kilowatts(inputs: Inputs) -> Problems:
-    units, farms, what = (
-        inputs.rows(tables.UNITS),
-        inputs.rows(tables.FARMS),
-        "larger than any plant",
-    )
-    large_units = (unit for unit in units if unit.max_mw > _LARGEST_PLANT_MW)
-    yield from _first_of(units, large_units, "max_mw", what, _IN_MW)
-    large_farms = (farm for farm in farms if farm.capacity_mw > _LARGEST_PLANT_MW)
-    yield from _first_of(farms, large_farms, "capacity_mw", what, _IN_MW)
+    yield from plausible.sizes_in_kw(inputs.rows(tables.UNITS), "max_mw")
+    yield from plausible.sizes_in_kw(inputs.rows(tables.FARMS), "capacity_mw")
 
 
 def demand_in_another_unit(inputs: Inputs) -> Problems:
@@ -47,9 +25,9 @@ def demand_in_another_unit(inputs: Inputs) -> Problems:
     all_mw += sum(farm.capacity_mw for farm in inputs.rows(tables.FARMS))
     huge = (row for row in periods if row.demand_mw > 10 * all_mw)
     cure = "Is it in kW, or the period's MWh? Give MW."
-    yield from _first_of(periods, huge, "demand_mw", "over ten times all the capacity", cure)
+    yield from periods.first_of(huge, "demand_mw", "over ten times all the capacity", cure)
     long = (row for row in periods if row.hours > _HOURS_IN_A_LEAP_YEAR)
-    yield from _first_of(periods, long, "hours", "longer than a year", "Give the length in hours.")
+    yield from periods.first_of(long, "hours", "longer than a year", "Give the length in hours.")
 
 
 def fixed_cost_per_megawatt(inputs: Inputs) -> Problems:
@@ -59,17 +37,17 @@ def fixed_cost_per_megawatt(inputs: Inputs) -> Problems:
     limit = _DEAREST_FIXED_COST_IN_FULL_YEARS_OF_FUEL * fuel * _HOURS_IN_A_LEAP_YEAR / 1000
     dear = (unit for unit in units if unit.fixed_cost_per_kw_year > limit > 0)
     what, cure = "many times a whole year's fuel", "Is it per MW? Give it per kW."
-    yield from _first_of(units, dear, "fixed_cost_per_kw_year", what, cure)
+    yield from units.first_of(dear, "fixed_cost_per_kw_year", what, cure)
 
 
 def odd_valve_terms(inputs: Inputs) -> Problems:
     units = inputs.rows(tables.UNITS)
     rapid = (unit for unit in units if valve_points(unit) > _MOST_REAL_VALVE_POINTS)
     what = f"enough for over {_MOST_REAL_VALVE_POINTS} valve points"
-    yield from _first_of(units, rapid, "valve_rad_per_mw", what, "Is it in degrees? Give radians.")
+    yield from units.first_of(rapid, "valve_rad_per_mw", what, "Is it in degrees? Give radians.")
     flat = (unit for unit in units if unit.valve_cost_per_h and not unit.valve_rad_per_mw)
     what, cure = "without effect", "Give valve_rad_per_mw too."
-    yield from _first_of(units, flat, "valve_cost_per_h", what, cure)
+    yield from units.first_of(flat, "valve_cost_per_h", what, cure)
 
 
 def odd_wind(inputs: Inputs) -> Problems:
@@ -77,21 +55,21 @@ def odd_wind(inputs: Inputs) -> Problems:
     capacity_mw = {farm.name: farm.capacity_mw for farm in inputs.rows(tables.FARMS)}
     above = (row for row in wind if (row.available_mw or 0) > capacity_mw[row.name])
     what = "above the farm's capacity_mw, and used as it stands"
-    yield from _first_of(wind, above, "available_mw", what, _IN_MW)
+    yield from wind.first_of(above, "available_mw", what, _IN_MW)
     twice = (row for row in wind if None not in (row.available_mw, row.speed_m_per_s))
     what, cure = "not used, since the row has available_mw", "Keep one of the two."
-    yield from _first_of(wind, twice, "speed_m_per_s", what, cure)
+    yield from wind.first_of(twice, "speed_m_per_s", what, cure)
     storms = (row for row in wind if (row.speed_m_per_s or 0) > _STRONGEST_WIND_M_PER_S)
-    yield from _first_of(wind, storms, "speed_m_per_s", "a hurricane", "Is it in km/h? Give m/s.")
+    yield from wind.first_of(storms, "speed_m_per_s", "a hurricane", "Is it in km/h? Give m/s.")
 
 
 def odd_availability(inputs: Inputs) -> Problems:
     rows, units = inputs.rows(tables.AVAILABILITY), {u.name: u for u in inputs.rows(tables.UNITS)}
     above = (row for row in rows if row.available_mw > 10 * units[row.name].max_mw)
-    yield from _first_of(rows, above, "available_mw", "over ten times the unit's max_mw", _IN_MW)
+    yield from rows.first_of(above, "available_mw", "over ten times the unit's max_mw", _IN_MW)
     shares = (row for row in rows if 0 < row.available_mw <= 1 < units[row.name].min_mw)
     what, cure = "below the unit's minimum, which takes it out", "Is it a share? Give MW."
-    yield from _first_of(rows, shares, "available_mw", what, cure)
+    yield from rows.first_of(shares, "available_mw", what, cure)
 
 
 DOUBTS = (

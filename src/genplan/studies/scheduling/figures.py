@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from genplan.arrays import Floats
-from genplan.report.charts import Trace, axes, bars, line
+from genplan.report.charts import Trace, axes, bars, line, loading_map
 from genplan.report.colours import GREY, INK, PALETTE, RED, colours_for
 from genplan.report.content import Chart, Listing, Section, listing
 from genplan.report.words import heading
@@ -113,17 +113,8 @@ def _output_chart(case: SchedulingCase, timeline: _Timeline, output_mw: Floats) 
 def _loading_map(case: SchedulingCase, timeline: _Timeline, output_mw: Floats) -> Chart:
     capacity_mw = np.concatenate([case.of_units("max_mw"), case.of_farms("capacity_mw")])
     shares = output_mw / np.where(capacity_mw > 0, capacity_mw, 1)
-    trace = {
-        "type": "heatmap",
-        "x": list(timeline.labels),
-        "y": case.names,
-        "z": [timeline.means(column) for column in shares.T],
-        "zmin": 0,
-        "zmax": 1,
-        "colorscale": [[0, "#ffffff"], [0.001, "#e3f0f8"], [1, PALETTE[0]]],
-        "colorbar": {"tickformat": ".0%", "thickness": 12},
-        "hovertemplate": "%{y}, %{x}: %{z:.1%}<extra></extra>",
-    }
+    means = np.array([timeline.means(column) for column in shares.T])
+    trace = loading_map(timeline.labels, case.names, np.where(means > 0, means, np.nan))
     layout = timeline.axes("")
     layout["yaxis"] |= {"type": "category", "autorange": "reversed", "showgrid": False}
     height = min(80 + 16 * len(case.names), 900)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from genplan.power import plausible
 from genplan.power.flow import NoSolutionError, PowerFlow
 from genplan.studies.siting import format as tables
 from genplan.studies.siting.case import build_case
@@ -44,12 +45,12 @@ def limits_are_in_amperes(inputs: Inputs) -> Problems:
 def technologies_are_in_their_units(inputs: Inputs) -> Problems:
     rows = inputs.rows(tables.TECHNOLOGIES)
     demand_mw = sum(abs(load.demand_mw) for load in inputs.rows(tables.LOADS))
+    yield from plausible.emissions_in_kg(rows)
     for row in rows:
         suspects = (
             ("max_mw", max(50, 20 * demand_mw), "MW is far more than the feeder draws", "kW"),
             ("capital_cost_per_kw", 100_000, "per kW is very dear", "per MW"),
             ("fixed_cost_per_kw_year", 5_000, "per kW a year is very dear", "per MW"),
-            ("emission_t_per_mwh", 5, "t/MWh is more than any fuel emits", "kg/MWh"),
         )
         for column, most, why, unit in suspects:
             if (value := getattr(row, column)) > most:
