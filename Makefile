@@ -2,7 +2,8 @@
 VENV ?= .venv
 BIN := $(VENV)/bin
 PINS ?= --constraint constraints.txt
-INSTALL := $(BIN)/python -m pip install --quiet $(PINS) --editable
+# Compiling every installed module ahead takes longer than the installation itself.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile $(PINS) --editable
 
 .PHONY: demo test test-newest lint docs bench
 
