@@ -41,16 +41,25 @@ def _walk(rows: Floats, room: Floats, low: Ints, high: Ints, states: States) -> 
             axis -= 1
             state[axis] += 1
         elif axis == axes - 1:
-            for j in range(axes if found < len(states) else 0):
-                states[found, j] = state[j]
-            found += 1
-            state[axis] += 1
+            run = last[axis] + 1 - state[axis]
+            _write_run(state, states[found : found + run])
+            found += run
+            state[axis] += run
         else:
             for row in range(len(room)):
                 left[axis + 1, row] = left[axis, row] - rows[row, axis] * state[axis]
             axis += 1
             state[axis], last[axis] = _viable(rows, left, least_ahead, axis, low[axis], high[axis])
     return found
+
+
+@inner
+def _write_run(first: Ints, states: States) -> None:
+    """From `first` on, each state has one more unit of the last candidate."""
+    for row in range(len(states)):
+        for axis in range(len(first) - 1):
+            states[row, axis] = first[axis]
+        states[row, -1] = first[-1] + row
 
 
 @kernel

@@ -30,12 +30,16 @@ _CONVOLVE, _FOLD = 1, -1
 
 
 class _Factors(NamedTuple):
-    """Three arrays, and how far one more unit of each candidate moves in each of them."""
+    """Three arrays, and how far one more unit of each candidate moves in each of them.
+
+    A distribution ends where all its units are available: it has `lengths` points that count.
+    """
 
     earlier_levels: Floats
     distributions: Floats
     tables: Floats
     strides: Ints
+    lengths: Ints
 
 
 def splits_of(order: MeritOrder, counts: Ints, states: int) -> list[Split]:
@@ -82,7 +86,8 @@ class _Season:
         distributions = self._distributions(last)
         tables = self._tables(last, [level_costs[-1], lolp])
         strides = [self._strides(axes) for axes in (self.axes[-2::-1], last.convolved, last.folded)]
-        return _Factors(earlier.ravel(), distributions, tables, np.array(strides))
+        lengths = distributions.shape[1] - (distributions[:, ::-1] > 0).argmax(axis=1)
+        return _Factors(earlier.ravel(), distributions, tables, np.array(strides), lengths)
 
     def _fold_existing_plants(self) -> tuple[Floats, Floats]:
         """Row j: the cost of the merit levels that have just j candidates before them."""
@@ -188,7 +193,7 @@ def _sum_of_shifts(row: Floats, shifts: Ints, weights: Floats, total: Floats) ->
 
 @vector_kernel
 def _multiply(states: States, low: Ints, factors: _Factors, cost: Floats, lolp: Floats) -> None:
-    earlier_levels, distributions, tables, strides = factors
+    earlier_levels, distributions, tables, strides, lengths = factors
     for index in range(len(states)):
         earlier = row = column = 0
         for axis in range(len(low)):
@@ -197,7 +202,7 @@ def _multiply(states: States, low: Ints, factors: _Factors, cost: Floats, lolp: 
             row += strides[1, axis] * units
             column += strides[2, axis] * units
         money = chance = 0.0
-        for x in range(distributions.shape[1]):
+        for x in range(lengths[row]):
             money += distributions[row, x] * tables[column, 0, x]
             chance += distributions[row, x] * tables[column, 1, x]
         cost[index] += earlier_levels[earlier] + money

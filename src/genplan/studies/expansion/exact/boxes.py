@@ -14,6 +14,7 @@ from genplan.studies.expansion.space import UNLIMITED, StateSpace
 
 # Well above the tolerances of HiGHS, so that rounding a count inwards never loses a state.
 _ROUNDING = 1e-4
+_DUAL, _PRIMAL = 1, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +80,15 @@ def narrowed(
     model: Model, counts: Ints, space: StateSpace, boxes: Boxes, control: Control
 ) -> Boxes:
     """The least and greatest value of each count in a model without costs, as time allows."""
+    # Only the costs change, so each basis stays feasible for the primal simplex.
+    model.set_options(simplex_strategy=_PRIMAL)
+    try:
+        return consistent(space, _extremes(model, counts, boxes, control))
+    finally:
+        model.set_options(simplex_strategy=_DUAL)
+
+
+def _extremes(model: Model, counts: Ints, boxes: Boxes, control: Control) -> Boxes:
     ends = {1: boxes.low.copy(), -1: boxes.high.copy()}
     for sign, end in ends.items():
         # An end that any solution touches cannot move, which spares most of the solves.
@@ -94,7 +104,7 @@ def narrowed(
             if outcome.found:
                 end[t, j] = min(sign * np.ceil(outcome.objective - _ROUNDING), UNLIMITED)
                 settled |= sign * (outcome.values[counts] - end) < _ROUNDING
-    return consistent(space, Boxes(ends[1], ends[-1]))
+    return Boxes(ends[1], ends[-1])
 
 
 def or_inf(limits: Ints) -> Floats:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +13,8 @@ from genplan.control import Control
 from genplan.studies.expansion.exact.bands import count_inside, states_inside
 from genplan.studies.expansion.exact.box_costing import cost_box, splits_of
 from genplan.studies.expansion.exact.boxes import Boxes
-from genplan.studies.expansion.exact.path import Path, cheapest_path
+from genplan.studies.expansion.exact.path import Layer, Path
+from genplan.studies.expansion.exact.sieve import cheapest_through
 from genplan.studies.expansion.exact.splits import can_cost_boxes
 from genplan.studies.expansion.memory import StateCosts
 from genplan.studies.expansion.space import States
@@ -30,6 +33,7 @@ _SECONDS_A_PIECE = 0.05
 class Effort:
     bytes: float
     seconds: float
+    by_box: bool = False
 
 
 class FullProgramme:
@@ -38,43 +42,64 @@ class FullProgramme:
     def __init__(self, costs: StateCosts, boxes: Boxes, memory_bytes: float) -> None:
         self.costs, self.boxes, self.memory_bytes = costs, boxes, memory_bytes
         self.states_costed = 0
-        self._seconds = np.ones(len(boxes.low))
+        self._costing: list[Effort] = []
+        self._kept_bytes = 0.0
 
-    def effort(self) -> Effort:
+    def effort(self, control: Control) -> Effort:
         """Estimated before anything large is allocated."""
         space, sizes = self.costs.space, self.boxes.sizes
         box_bytes = _BYTES_A_CELL * float(sizes.max())
         if box_bytes > self.memory_bytes or not self.boxes.is_bounded:
             return Effort(np.inf, np.inf)
-        corners = enumerate(zip(self.boxes.low, self.boxes.high, strict=True))
-        inside = np.array([count_inside(space, t, *corner) for t, corner in corners])
-        costing = [self._by_box(t, n) or self._by_state(t, n) for t, n in enumerate(inside)]
-        self._seconds = _SECONDS_A_CELL * space.shape[1] * sizes + [c.seconds for c in costing]
+        low, high = self.boxes.low, self.boxes.high
+        stages = range(len(low))
+        inside = np.array(control.map(lambda t: count_inside(space, t, low[t], high[t]), stages))
+        self._costing = [self._by_box(t, n) or self._by_state(t, n) for t, n in enumerate(inside)]
         state_bytes = 4 * space.shape[1] + 8
-        passing = max(box_bytes, *(c.bytes for c in costing)) + 2 * state_bytes * inside.max()
-        return Effort(float(state_bytes * inside.sum() + passing), float(self._seconds.sum()))
+        self._kept_bytes = float(state_bytes * (inside.sum() + 2 * inside.max()))
+        path = Effort(box_bytes + 8 * inside.sum(), _SECONDS_A_CELL * space.shape[1] * sizes.sum())
+        steps = [path, *self._costing]
+        most_bytes = self._kept_bytes + max(step.bytes for step in steps)
+        return Effort(float(most_bytes), float(sum(step.seconds for step in steps)))
 
     def solve(self, control: Control) -> Path:
-        """Raises `DeadEndError` if no plan exists, and `StoppedError` if time runs out."""
+        """After `effort`. Raises `DeadEndError` if no plan exists, `StoppedError` if time is up."""
+        return cheapest_through(self.costs.space, self._layers(control), control)
 
-        def states_of(stage: int) -> States:
-            done = float(self._seconds[:stage].sum() / self._seconds.sum())
-            control.report(f"All states of {self.costs.case.stages[stage].year}", done=done)
-            return states_inside(
-                self.costs.space, stage, self.boxes.low[stage], self.boxes.high[stage]
-            )
+    def _layers(self, control: Control) -> list[Layer]:
+        seconds = np.array([each.seconds for each in self._costing]) + 1e-9
+        longest_first = np.argsort(-seconds).tolist()
+        lanes = min(self._lanes(), control.threads)
+        lane = replace(control, threads=control.threads // lanes)
+        layers: dict[int, Layer] = {}
+        with ThreadPoolExecutor(lanes) as pool:
+            costed = pool.map(partial(self._layer, control=lane), longest_first)
+            for stage in longest_first:
+                done = float(seconds[list(layers)].sum() / seconds.sum())
+                control.report(f"All states of {self.costs.case.stages[stage].year}", done=done)
+                layers[stage] = next(costed)
+                self.states_costed += len(layers[stage][0])
+        return [layers[stage] for stage in sorted(layers)]
 
-        def cost_of(stage: int, states: States) -> Floats:
-            cost, lolp = self.cost_and_lolp(stage, states, control)
-            cost += self.costs.space.linear_cost(stage, states)
-            return np.where(lolp <= self.costs.allowed_lolp[stage], cost, np.inf)
+    def _lanes(self) -> int:
+        """Part of a stage's work is serial, so two go side by side if that is even, and fits."""
+        seconds = [each.seconds for each in self._costing]
+        most_bytes = self._kept_bytes + 2 * max(each.bytes for each in self._costing)
+        return 2 if most_bytes <= self.memory_bytes and 3 * max(seconds) < 2 * sum(seconds) else 1
 
-        return cheapest_path(self.costs.space, states_of, cost_of, control)
+    def _layer(self, stage: int, control: Control) -> Layer:
+        control.keep_going()
+        space = self.costs.space
+        states = states_inside(space, stage, self.boxes.low[stage], self.boxes.high[stage])
+        if not len(states):
+            return states, np.empty(0)
+        cost, lolp = self.cost_and_lolp(stage, states, control)
+        cost += space.linear_cost(stage, states)
+        return states, np.where(lolp <= self.costs.allowed_lolp[stage], cost, np.inf)
 
     def cost_and_lolp(self, stage: int, states: States, control: Control) -> tuple[Floats, Floats]:
-        self.states_costed += len(states)
         orders = self.costs.orders[stage]
-        if self._by_box(stage, len(states)):
+        if self._costing[stage].by_box:
             return cost_box(orders, states, self.boxes.low[stage], self.boxes.high[stage], control)
         sequence, totals = merit_sequence(orders, states), np.empty((2, len(states)))
 
@@ -95,7 +120,7 @@ class FullProgramme:
             return None
         splits = splits_of(max(orders, key=lambda order: len(order.lolp)), counts, states)
         seconds = _SECONDS_A_POINT * len(orders) * sum(split.work for split in splits)
-        effort = Effort(max(split.bytes for split in splits), seconds)
+        effort = Effort(max(split.bytes for split in splits), seconds, by_box=True)
         return effort if effort.bytes <= self.memory_bytes / 2 else None
 
     def _by_state(self, stage: int, states: int) -> Effort:

@@ -7,7 +7,7 @@ along one axis after another, never a loop over pairs of states.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,6 +17,8 @@ from genplan.compiled import kernel
 from genplan.control import Control
 from genplan.studies.expansion.space import States, StateSpace
 
+# A stage's states and their costs, infinite for one that is not allowed.
+Layer = tuple[States, Floats]
 _CELLS_A_PIECE = 1 << 19
 _CELLS_A_TILE = 2048
 
@@ -41,33 +43,18 @@ class DeadEndError(Exception):
         self.stage, self.reached = stage, reached
 
 
-def cheapest_path(
-    space: StateSpace,
-    states_of: Callable[[int], States],
-    cost_of: Callable[[int, States], Floats],
-    control: Control,
-) -> Path:
-    """`cost_of` gives infinity for a state that is not allowed."""
-    layers: list[tuple[States, Floats]] = [(np.zeros((1, space.shape[1]), np.int32), np.zeros(1))]
-    for stage in range(space.shape[0]):
-        states = states_of(stage)
+def cheapest_path(space: StateSpace, layers: Sequence[Layer], control: Control) -> Path:
+    so_far: list[Layer] = [(np.zeros((1, space.shape[1]), np.int32), np.zeros(1))]
+    for stage, (states, costs) in enumerate(layers):
         window = space.fewest_added[stage], space.most_added[stage]
-        reached, before = _finite(states, _best_before(*layers[-1], states, window, control))
-        if len(reached):
-            layers.append(_finite(reached, before + cost_of(stage, reached)))
-        if not len(reached) or not len(layers[-1][0]):
-            raise DeadEndError(stage, reached)
-    return _trace_back(space, layers[1:])
+        before = _best_before(*so_far[-1], states, window, control)
+        so_far.append((states, before + costs))
+        if so_far[-1][1].min(initial=np.inf) == np.inf:
+            raise DeadEndError(stage, states[before < np.inf])
+    return _trace_back(space, so_far[1:])
 
 
-def _finite(states: States, values: Floats) -> tuple[States, Floats]:
-    kept = np.flatnonzero(values < np.inf)
-    if len(kept) == len(values):
-        return states, values
-    return states.take(kept, axis=0), values.take(kept)
-
-
-def _trace_back(space: StateSpace, layers: list[tuple[States, Floats]]) -> Path:
+def _trace_back(space: StateSpace, layers: list[Layer]) -> Path:
     states, values = layers[-1]
     path = [states[values.argmin()]]
     for stage in range(len(layers) - 1, 0, -1):

@@ -139,7 +139,7 @@ class _Search:
         if self.options.algorithm == "bounded":
             return False
         programme = FullProgramme(self.costs, self.boxes, self.options.memory_gb * 1e9)
-        effort = programme.effort()
+        effort = programme.effort(self.control)
         if effort.bytes > programme.memory_bytes or effort.seconds > min(
             within, self.control.remaining
         ):

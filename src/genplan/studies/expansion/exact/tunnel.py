@@ -8,7 +8,7 @@ from genplan.arrays import Floats, Ints
 from genplan.control import Control
 from genplan.studies.expansion.exact.bands import states_inside
 from genplan.studies.expansion.exact.boxes import Boxes
-from genplan.studies.expansion.exact.path import Path, cheapest_path
+from genplan.studies.expansion.exact.path import Layer, Path, cheapest_path
 from genplan.studies.expansion.memory import StateCosts
 from genplan.studies.expansion.space import States
 
@@ -59,15 +59,13 @@ class Tunnel:
         low = np.maximum(low, np.minimum(self.boxes.low, present))
         high = np.minimum(high, np.maximum(self.boxes.high, present))
 
-        def costed_states(stages: slice) -> States:
+        def layer(stages: slice) -> Layer:
             t = stages.start
             slack_mw = space.breach_mw(t, present[t : t + 1].astype(np.int32))[0]
             states = states_inside(space, t, low[t], high[t], slack_mw * (1 + 1e-9))
-            self.costs.of(t, states)
-            return states
+            return states, self._priced(t, states)
 
-        by_stage = control.share(costed_states, len(present), 1)
-        found = cheapest_path(space, by_stage.__getitem__, self._priced, control)
+        found = cheapest_path(space, control.share(layer, len(present), 1), control)
         self.idle_moves += 1
         if found.cost < self.path.cost - 1e-12 * abs(self.path.cost):
             self._adopt(found.states)
