@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import sys
@@ -79,9 +80,12 @@ def main(arguments: list[str] | None = None) -> None:
 
 def script() -> None:
     """The program itself, which does not wait for a solver that had to be left behind."""
+    # Loading numba makes many lasting objects. Collecting seldom, and not at exit, saves a fifth.
+    gc.set_threshold(50_000)
     try:
         main()
     except SystemExit as ending:
+        gc.freeze()
         if any(thread.name == "HiGHS" for thread in threading.enumerate()):
             sys.stdout.flush()
             sys.stderr.flush()
