@@ -2,8 +2,7 @@
 VENV ?= .venv
 BIN := $(VENV)/bin
 PINS ?= --constraint constraints.txt
-# Compiling every installed module ahead takes longer than the installation itself.
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile $(PINS) --editable
+INSTALL := $(BIN)/python -m pip install --quiet $(PINS)
 
 .PHONY: demo test test-newest lint docs bench
 
@@ -34,9 +33,11 @@ $(BIN)/python:
 	python3 -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) .
+	$(INSTALL) --editable .
 	touch $@
 
+# The extras are large and little of them is used, so their bytecode is written on first import.
+unexport PYTHONDONTWRITEBYTECODE
 $(VENV)/.installed-%: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) ".[$*]"
+	$(INSTALL) --no-compile --editable ".[$*]"
 	touch $@
