@@ -21,11 +21,8 @@ def example_folders() -> dict[str, Path]:
 
 
 def list_examples() -> list[dict[str, str]]:
-    """The `name`, `study` and `source` of each bundled case."""
-    listed = []
-    for name, folder in example_folders().items():
-        settings = _settings(folder)
-        listed.append({"name": name, "study": settings["study"], "source": settings["source"]})
+    """The `name`, `study`, `about` and `source` of each bundled case."""
+    listed = [_described(folder) for folder in example_folders().values()]
     return sorted(listed, key=lambda example: example["study"])
 
 
@@ -43,6 +40,17 @@ def init(example: str, path: str | PathLike[str]) -> Path:
     else:
         write_new_folder(target, {file.name: file.read_bytes() for file in folder.iterdir()})
     return target
+
+
+def _described(folder: Path) -> dict[str, str]:
+    """An example's case.toml opens with a comment that says what it is about."""
+    settings, text = _settings(folder), (folder / "case.toml").read_text(encoding="utf-8")
+    return {
+        "name": folder.name,
+        "study": settings["study"],
+        "about": text.partition("\n")[0].removeprefix("# "),
+        "source": settings["source"],
+    }
 
 
 def _settings(folder: Path) -> dict[str, Any]:

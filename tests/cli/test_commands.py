@@ -94,6 +94,8 @@ def test_results_are_not_written_over_the_case(cli, example):
 
 def test_every_example_is_listed_and_copies_to_a_valid_case(cli, tmp_path):
     listed = cli("examples").out
+    assert "The classic 15 units" in listed
+    assert "=" not in listed, "an example's case.toml lacks its opening comment"
     for name in (example["name"] for example in genplan.list_examples()):
         assert name in listed
         assert cli("init", name, tmp_path / name).code == 0

@@ -24,10 +24,10 @@ FAULTS = [
     ("units.csv", "150,0.06", "150,5", 4, "forced_outage_rate", "write 0.05"),
     ("units.csv", "oil_2", "oil_1", 3, "name", "remove one"),
     ("stages.csv", "7000", "7,000", 2, "3", "comma"),
-    ("case.toml", "max_lolp", "max_lolb", 11, None, "'max_lolp'"),
-    ("case.toml", "= 0.085", "= 8.5", 7, None, "write 0.085"),
-    ("case.toml", '"expansion"', '"expansoin"', 2, None, "'expansion'"),
-    ("case.toml", "format = 1", "format = 2", 1, None, "Upgrade"),
+    ("case.toml", "max_lolp", "max_lolb", 12, None, "'max_lolp'"),
+    ("case.toml", "= 0.085", "= 8.5", 8, None, "write 0.085"),
+    ("case.toml", '"expansion"', '"expansoin"', 3, None, "'expansion'"),
+    ("case.toml", "format = 1", "format = 2", 2, None, "Upgrade"),
 ]
 
 

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import json
-import textwrap
 
 from genplan.cli import options as shared
-from genplan.cli.terminal import console, say
+from genplan.cli.terminal import say
 
 
 def examples(as_json: shared.Json = False) -> None:
@@ -17,13 +16,9 @@ def examples(as_json: shared.Json = False) -> None:
     if as_json:
         print(json.dumps(listed, indent=1))
         return
-    name_width, width = max(len(example["name"]) for example in listed), console().width
+    width = max(len(example["name"]) for example in listed)
     for example in listed:
-        start = f"{example['name']:{name_width}}  {example['study']:10}  "
-        say(
-            start
-            + textwrap.shorten(example["source"], max(width - len(start), 30), placeholder=" ...")
-        )
+        say(f"{example['name']:{width}}  {example['study']:10}  {example['about']}")
     say()
     say(
         "Solve one with `genplan run NAME`, or copy it to edit with `genplan init NAME PATH`.",

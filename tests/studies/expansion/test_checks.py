@@ -25,7 +25,7 @@ FAULTS = [
     ("seasons.csv", "autumn,0.25", "autumn,0.3", 5, "time_share", "sum to 1"),
     ("profiles.csv", "0.03,0.27", "0.03,0.37", 33, "probability", "sum to 1"),
     ("hydro.csv", "river,spring,175200,\n", "", 8, "season", "each season"),
-    ("case.toml", "end_year = 2056", "end_year = 2040", 5, None, "2056"),
+    ("case.toml", "end_year = 2056", "end_year = 2040", 6, None, "2056"),
 ]
 
 
