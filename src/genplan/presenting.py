@@ -29,7 +29,7 @@ def verdict(result: Result) -> tuple[str, Tone]:
             f"{stopped}Feasible: the plan keeps every limit; there is no bound on the best.",
             "fair",
         )
-    proof = f"no plan is better by more than {in_words('gap', result.gap)}"
+    proof = f"no plan is better by more than {in_words('gap', result.gap).removeprefix('< ')}"
     if result.status == "optimal" and result.gap:
         return f"Optimal within the gap asked for: {proof}.", "good"
     if result.status == "optimal":

@@ -41,7 +41,7 @@ def points_listing(sweep: Sweep) -> Listing:
         for point in sweep.points
     ]
     headings = ("Point", *sweep.varied, "Status", objective_heading(sweep.case), "Gap", "Plan")
-    return Listing(sweep.case.name, headings, rows, (len(headings) - 4, len(headings) - 1))
+    return Listing("Points", headings, rows, (len(headings) - 4, len(headings) - 1))
 
 
 def page(sweep: Sweep) -> Page:

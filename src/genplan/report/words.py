@@ -56,10 +56,14 @@ def in_words(key: str, value: object) -> str:
     if key.endswith(_LABELS) and not key.endswith("per_year"):
         return f"{float(value):.10g}"
     if key.endswith("gap"):
-        return f"{100 * float(value):.3g} %"
+        return _gap(float(value))
     if key.endswith(_SHARES):
         return f"{100 * float(value):.1f} %"
     return f"{float(value):.4f}" if key.endswith("_pu") else number(float(value))
+
+
+def _gap(gap: float) -> str:
+    return "< 0.0001 %" if 0 < gap < 1e-6 else f"{100 * gap:.3g} %"
 
 
 def number(value: float, digits: int = 3) -> str:

@@ -121,13 +121,14 @@ def _fuel_shares(tables: Tables) -> Listing:
             marks[fuel] + in_words("share", each[stage["year"]]) for fuel, each in shares.items()
         ]
         rows.append([str(stage["year"]), *cells])
-    bands = (
+    bands = [
         f"{100 * low:g} to {100 * high:g} %" if low or high < 1 else BLANK
         for low, high in limits.values()
-    )
-    return Listing(
-        "Share of capacity", ["Year", *shares], [*rows, ["Allowed", *bands]], note=f"* {_BINDING}"
-    )
+    ]
+    title, headings = "Share of capacity", ["Year", *shares]
+    if set(bands) == {BLANK}:
+        return Listing(title, headings, rows)
+    return Listing(title, headings, [*rows, ["Allowed", *bands]], note=f"* {_BINDING}")
 
 
 def reliability_charts(case: ExpansionCase, stages: Table) -> list[Chart]:
