@@ -5,12 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
-from genplan.errors import choose_among
-from genplan.power.turbine import is_measured
 from genplan.studies.expansion import format as tables
-from genplan.studies.expansion.doubts import WRONG_UNITS
 from genplan.studies.expansion.format import CurvePoint, Plant, Settings
 from genplan.studies.expansion.seasons import (
     maintenance_share,
@@ -25,7 +20,7 @@ from genplan.tables.rows import Rows
 MAX_YEARS = 300
 MAX_GRID_POINTS = 200_000
 # Shares typed with six decimals may miss 1 by this much.
-_SUM_TOLERANCE = 1e-5
+SUM_TOLERANCE = 1e-5
 
 
 def _plant_tables(inputs: Inputs) -> tuple[Rows[Plant], Rows[Plant]]:
@@ -151,7 +146,7 @@ def seasons_fill_the_year(inputs: Inputs) -> Problems:
     if missing and len(names) > 1:
         what = f"the load curve has the season '{missing[0]}', which is not listed"
         yield seasons.problem(None, "name", what, "List each season with its time_share.")
-    elif abs(total - 1) > _SUM_TOLERANCE:
+    elif abs(total - 1) > SUM_TOLERANCE:
         what = f"the shares sum to {total:g}"
         yield seasons.problem(seasons.records[-1], "time_share", what, "Make them sum to 1.")
 
@@ -187,7 +182,7 @@ def profiles_are_whole(inputs: Inputs) -> Problems:
         states = stated_states(inputs, season)
         for profile, row in last_rows.items():
             total = sum(probability for _, probability in states.get(profile, ()))
-            if abs(total - 1) > _SUM_TOLERANCE:
+            if abs(total - 1) > SUM_TOLERANCE:
                 what = f"the probabilities of '{profile}' sum to {total:g} in season '{season}'"
                 cure = "Make them sum to 1; a row without a season counts in every season."
                 yield profiles.problem(row, "probability", what, cure)
@@ -229,40 +224,6 @@ def wind_sites_have_speeds(inputs: Inputs) -> Problems:
             yield sites.problem(site, "name", what, "Give speed_m_s in wind_speeds.csv.")
 
 
-def skipped_speeds(inputs: Inputs) -> Problems:
-    speeds = inputs.rows(tables.WIND_SPEEDS)
-    readings = np.array([row.speed_m_s for row in speeds], dtype=float)
-    if skipped := int((~is_measured(readings)).sum()):
-        what = (
-            f"{skipped:,} of {len(speeds):,} speeds are blank or missing-value codes, and skipped"
-        )
-        yield speeds.problem(None, "speed_m_s", what, "")
-
-
-def unused_fuels(inputs: Inputs) -> Problems:
-    fuels, used = inputs.rows(tables.FUELS), [p.fuel for p in _plants(inputs) if p.fuel]
-    for fuel in fuels:
-        if fuel.name not in used:
-            what = f"no plant has the fuel '{fuel.name}'"
-            yield fuels.problem(fuel, "name", what, choose_among(fuel.name, used))
-
-
-def unused_water(inputs: Inputs) -> Problems:
-    hydro = inputs.rows(tables.HYDRO)
-    variable = {plant.name for plant in _plants(inputs) if plant.profile is not None}
-    for row in hydro:
-        if row.name in variable:
-            what = f"'{row.name}' has a profile, so this row has no effect"
-            yield hydro.problem(row, "name", what, "Remove the row or the profile.")
-
-
-def uneven_maintenance(inputs: Inputs) -> Problems:
-    total = sum(maintenance_share(inputs, season) for season in season_names(inputs))
-    if abs(total - 1) > _SUM_TOLERANCE:
-        what = f"the shares sum to {total:g}, which scales every plant's maintenance_days"
-        yield inputs.rows(tables.SEASONS).problem(None, "maintenance_share", what, "")
-
-
 CHECKS = (
     years_rise,
     horizon_covers_the_stages,
@@ -281,4 +242,3 @@ CHECKS = (
     wind_sites_make_sense,
     wind_sites_have_speeds,
 )
-DOUBTS = (skipped_speeds, unused_fuels, unused_water, uneven_maintenance, *WRONG_UNITS)

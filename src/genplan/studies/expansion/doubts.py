@@ -1,4 +1,4 @@
-"""Legal values of an expansion case that are almost surely in the wrong unit.
+"""Legal values of an expansion case that have no effect, or are almost surely in the wrong unit.
 
 Money may be in any currency, so a price is only ever compared with another price.
 """
@@ -7,9 +7,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from genplan.errors import choose_among
 from genplan.power import plausible
+from genplan.power.turbine import is_measured
 from genplan.studies.expansion import format as tables
+from genplan.studies.expansion.checks import SUM_TOLERANCE
 from genplan.studies.expansion.format import Plant, Settings
+from genplan.studies.expansion.seasons import maintenance_share, season_names
 from genplan.tables.inputs import Inputs, Problems
 from genplan.tables.rows import Rows
 
@@ -103,7 +109,45 @@ def water_in_kwh(inputs: Inputs) -> Problems:
             yield hydro.problem(row, "energy_mwh", what, cure)
 
 
-WRONG_UNITS = (
+def skipped_speeds(inputs: Inputs) -> Problems:
+    speeds = inputs.rows(tables.WIND_SPEEDS)
+    readings = np.array([row.speed_m_s for row in speeds], dtype=float)
+    if skipped := int((~is_measured(readings)).sum()):
+        what = (
+            f"{skipped:,} of {len(speeds):,} speeds are blank or missing-value codes, and skipped"
+        )
+        yield speeds.problem(None, "speed_m_s", what, "")
+
+
+def unused_fuels(inputs: Inputs) -> Problems:
+    fuels, used = inputs.rows(tables.FUELS), [p.fuel for _, p in _plants(inputs) if p.fuel]
+    for fuel in fuels:
+        if fuel.name not in used:
+            what = f"no plant has the fuel '{fuel.name}'"
+            yield fuels.problem(fuel, "name", what, choose_among(fuel.name, used))
+
+
+def unused_water(inputs: Inputs) -> Problems:
+    hydro = inputs.rows(tables.HYDRO)
+    variable = {plant.name for _, plant in _plants(inputs) if plant.profile is not None}
+    for row in hydro:
+        if row.name in variable:
+            what = f"'{row.name}' has a profile, so this row has no effect"
+            yield hydro.problem(row, "name", what, "Remove the row or the profile.")
+
+
+def uneven_maintenance(inputs: Inputs) -> Problems:
+    total = sum(maintenance_share(inputs, season) for season in season_names(inputs))
+    if abs(total - 1) > SUM_TOLERANCE:
+        what = f"the shares sum to {total:g}, which scales every plant's maintenance_days"
+        yield inputs.rows(tables.SEASONS).problem(None, "maintenance_share", what, "")
+
+
+DOUBTS = (
+    skipped_speeds,
+    unused_fuels,
+    unused_water,
+    uneven_maintenance,
     per_cent_for_a_fraction,
     plants_in_kw,
     peaks_in_kw,

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from genplan.control import Control
 from genplan.studies.expansion.case import ExpansionCase, build_case
-from genplan.studies.expansion.checks import CHECKS, DOUBTS
+from genplan.studies.expansion.checks import CHECKS
+from genplan.studies.expansion.doubts import DOUBTS
 from genplan.studies.expansion.evaluate import evaluate
 from genplan.studies.expansion.format import CASE_FORMAT, PLAN, Addition
 from genplan.studies.expansion.options import ExactOptions
