@@ -14,7 +14,7 @@ from genplan.studies.study import STUDIES, Study, study_named
 from genplan.tables.cells import as_text
 from genplan.tables.declare import Identity, columns_of
 from genplan.tables.doubts import all_doubts
-from genplan.tables.files import is_workbook
+from genplan.tables.files import is_workbook, read_bytes
 from genplan.tables.findings import Findings
 from genplan.tables.folder import SETTINGS_FILE, read_folder, settings_file
 from genplan.tables.frames import sheet_of
@@ -97,7 +97,7 @@ def _source_at(path: Path) -> Source:
     if is_workbook(path):
         from genplan.tables.xlsx.reading import read_workbook
 
-        return read_workbook(path)
+        return read_workbook(read_bytes(path), path)
     if path.exists():
         cure = f"Give the folder that holds {SETTINGS_FILE}, or an .xlsx workbook."
         raise CaseError([Problem(str(path), "this file is not a case", cure)])

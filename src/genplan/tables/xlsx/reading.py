@@ -13,7 +13,6 @@ from python_calamine import CalamineWorkbook
 from genplan.errors import CaseError, Problem, refuse_if_any
 from genplan.tables import limits
 from genplan.tables.cells import as_text, is_blank
-from genplan.tables.files import read_bytes
 from genplan.tables.grid import filled_rows
 from genplan.tables.header import declared_names
 from genplan.tables.source import Entry, Sheet, Source
@@ -93,8 +92,8 @@ def one_sheet(data: bytes, label: str, wanted: str = "") -> Sheet:
     return first
 
 
-def read_workbook(path: Path) -> Source:
-    book = _Workbook(read_bytes(path), str(path))
+def read_workbook(data: bytes, path: Path) -> Source:
+    book = _Workbook(data, str(path))
     settings_name = book.named(SETTINGS_SHEET)
     if settings_name is None:
         cure = (
