@@ -1,3 +1,4 @@
+import gc
 import json
 from dataclasses import dataclass
 
@@ -8,6 +9,7 @@ import genplan
 from genplan.cli.app import main
 from tests.support import chromium
 
+gc.set_threshold(50_000)  # As the command does: compiling is a fifth quicker.
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("quick")
 
