@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import genplan
-from genplan.studies.fleet.dispatch import KILO, add_dispatch, dispatch_model, solved
+from genplan.studies.fleet.dispatch import add_dispatch, dispatch_model, solved
 from genplan.studies.fleet.exact.budgets import budget_cut
 from genplan.studies.fleet.pricing import YearPricer
 from tests.studies.fleet.tiny import case_of, least_cost, tiny_case, tiny_tables
@@ -41,7 +41,7 @@ def test_a_cut_touches_the_cost_and_never_passes_it(seed, links):
     for fleet in fleets:
         model = dispatch_model()
         add_dispatch(model, case, 1, np.flatnonzero(fleet))
-        costs.append(KILO * solved(model).objective)
+        costs.append(case.money_unit * solved(model).objective)
     assert pricer.costs(fleets) == pytest.approx(costs, rel=1e-9)
     assert [pricer.cut(fleet).at(fleet) for fleet in fleets] == pytest.approx(costs, rel=1e-9)
     for cut in map(pricer.cut, [*fleets, *rng.random(fleets.shape)]):
@@ -89,16 +89,19 @@ def test_a_fleet_of_one_kind_of_plant(status, formulation):
     assert genplan.run(case_of(settings, tables), options={"formulation": formulation}).gap < 1e-4
 
 
-@pytest.mark.parametrize("factor", [1e-4, 1e5])
-def test_the_currency_does_not_matter(factor):
-    settings, tables = tiny_tables(1, links=False)
-    for row in (settings, *tables["plants"], *tables["years"]):
-        for key, value in row.items():
-            if value and ("cost_per" in key or "penalty_per" in key or key == "budget"):
-                row[key] = value * factor
-    result = genplan.run(case_of(settings, tables), gap=1e-8)
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+@pytest.mark.parametrize(("money", "size"), [(1e-4, 1), (1e7, 1), (1e-3, 1e-4)])
+def test_the_currency_and_the_size_do_not_matter(money, size, formulation):
+    settings, tables = tiny_tables(2)
+    for row in (settings, *itertools.chain(*tables.values())):
+        for key in filter(row.get, row):
+            if "_per_" not in key and key.endswith(("_mw", "_mwh", "_gj", "_t", "budget")):
+                row[key] *= size
+            if "cost_per" in key or "penalty_per" in key or key == "budget":
+                row[key] *= money
+    result = genplan.run(case_of(settings, tables), gap=1e-8, options={"formulation": formulation})
     assert result.status == "optimal"
-    assert result.objective == pytest.approx(factor * least_cost(1, False), rel=1e-8)
+    assert result.objective == pytest.approx(money * size * least_cost(2, True), rel=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -109,6 +112,7 @@ def test_the_currency_does_not_matter(factor):
         ("settings", {"max_renewable_share": 0}),
         ("plants", {"fixed_cost_per_kw_year": 0, "capital_cost_per_kw": 0}),
         ("plants", {"capacity_mw": 0}),
+        ("plants", {"energy_limit_mwh": 1e15}),
         ("plants", {"lead_time_years": 50}),
         ("years", {"budget": 0}),
         ("years", {"demand_factor": 0}),
@@ -123,3 +127,17 @@ def test_the_formulations_agree_on_extreme_values(table, values):
     ours, whole = (genplan.run(case, gap=1e-6, options={"formulation": f}) for f in FORMULATIONS)
     assert ours.status == whole.status == "optimal"
     assert ours.objective == pytest.approx(whole.objective, rel=2e-6)
+
+
+@pytest.mark.parametrize("price", ["renewable_penalty_per_mwh", "reserve_penalty_per_kw_year"])
+def test_a_prohibitive_penalty_that_cannot_be_avoided_is_proven(price):
+    dam = {"name": "dam", "status": "candidate", "capacity_mw": 100, "lifetime_years": 1}
+    settings = {"discount_rate": 0, "unserved_cost_per_mwh": 0, "reserve_margin": 0}
+    case = genplan.from_tables(
+        "fleet",
+        settings | {"reserve_penalty_per_kw_year": 0, price: 1e7},
+        plants=[dam | {"renewable": "firm", "fixed_cost_per_kw_year": 0.001}],
+        years=[{"year": year, "renewable_target_share": 1} for year in (1, 2, 3)],
+        demand=[{"month": "all", "level": "all", "hours": 8760, "demand_mw": 50}],
+    )
+    assert genplan.run(case).status == "optimal"

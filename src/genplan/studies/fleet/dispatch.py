@@ -12,9 +12,6 @@ from genplan.milp.solve import Outcome, solve_linear
 from genplan.studies.fleet.case import FleetCase
 from genplan.studies.fleet.limits import limits_in
 
-# Energy is counted in GWh and money in thousands, so that prices stay those of a MWh.
-KILO = 1000.0
-
 
 @dataclass(frozen=True)
 class DispatchBlock:
@@ -32,8 +29,12 @@ class DispatchBlock:
 def add_dispatch(
     model: Model, case: FleetCase, t: int, plants: Ints, weight: float = 1.0
 ) -> DispatchBlock:
-    """Add the dispatch of year `t`, with all of `plants` in service and its cost times `weight`."""
-    length, settings, limits = case.hours[t] / KILO, case.settings, limits_in(case, t)
+    """Add the dispatch of year `t`, with all of `plants` in service and its cost times `weight`.
+
+    It is counted in the case's `energy_unit_mwh` and `money_unit`.
+    """
+    settings, limits, unit = case.settings, limits_in(case, t), case.energy_unit_mwh
+    length, weight = case.hours[t] / unit, weight * unit / case.money_unit
     demand, offer = case.demand_mw[t] * length, case.available_mw[plants] * length
     price, room = case.price_per_mwh[t, plants, None], case.link_mw[:, None] * length
     lost = weight * settings.unserved_cost_per_mwh
@@ -56,8 +57,8 @@ def add_dispatch(
         "cap", len(cap), [(1, output[case.variable[plants]].T)], upper=cap
     )
     terms: list[Term] = [(limits.rate[:, plants, None], output[None]), (-1, excess)]
-    limit_rows = model.add_rows("limits", len(soft), terms, upper=limits.most / KILO)
-    water = case.energy_limit_mwh[t, plants] / KILO
+    limit_rows = model.add_rows("limits", len(soft), terms, upper=limits.most / unit)
+    water = case.energy_limit_mwh[t, plants] / unit
     held = np.isfinite(water)
     water_rows = model.add_rows("water", int(held.sum()), [(1, output[held])], upper=water[held])
     return DispatchBlock(output, unserved, flow, balance, variable_cap, limit_rows, water_rows)
@@ -70,10 +71,12 @@ def dispatch_model() -> Model:
 def solved(model: Model) -> Outcome:
     """A dispatch always has an optimum, for all demand may go unserved."""
     outcome = solve_linear(model)
-    if not outcome.found:
-        model.highs.clearSolver()
-        model.set_options(presolve="on", primal_feasibility_tolerance=1e-7)
-        outcome = solve_linear(model)
+    # A prohibitive price magnifies rounding until HiGHS doubts its own answer.
+    for presolve in ("on", "off"):
+        if not outcome.found:
+            model.forget_basis()
+            model.set_options(presolve=presolve, primal_feasibility_tolerance=1e-7)
+            outcome = solve_linear(model)
     if not outcome.found:
         raise ArithmeticError(f"HiGHS ended a dispatch as {outcome.status}")
     return outcome
@@ -90,7 +93,7 @@ def dispatch(case: FleetCase, t: int, plants: Ints) -> Dispatch:
     """The cheapest way for `plants` to serve year `t`."""
     model = dispatch_model()
     block = add_dispatch(model, case, t, plants)
-    values = KILO * solved(model).values
+    values = case.energy_unit_mwh * solved(model).values
     energy_mwh = np.zeros(len(case.plants))
     energy_mwh[plants] = values[block.output].sum(axis=1)
     return Dispatch(energy_mwh, values[block.unserved].sum(axis=1), values[block.flow])

@@ -11,7 +11,7 @@ from genplan.arrays import Floats
 from genplan.milp.model import INF, Model
 from genplan.milp.solve import row_prices
 from genplan.studies.fleet.case import FleetCase
-from genplan.studies.fleet.dispatch import KILO, DispatchBlock, add_dispatch, dispatch_model, solved
+from genplan.studies.fleet.dispatch import DispatchBlock, add_dispatch, dispatch_model, solved
 from genplan.studies.fleet.limits import limits_in
 from genplan.studies.fleet.merit import Market, clear, least_costs
 
@@ -127,11 +127,13 @@ class YearPricer:
             model, plants = dispatch_model(), np.arange(len(service))
             self._programme = model, add_dispatch(model, self.case, self.t, plants)
         model, block = self._programme
-        water = self.case.energy_limit_mwh[self.t]
+        case, unit = self.case, self.case.energy_unit_mwh
+        water = case.energy_limit_mwh[self.t]
         held = np.isfinite(water)
-        model.set_bounds(block.output, 0, self.offer * service[:, None] / KILO)
-        model.set_row_bounds(block.water, -INF, water[held] * service[held] / KILO)
-        cost, duals = KILO * solved(model).objective, row_prices(model)
+        model.set_bounds(block.output, 0, self.offer * service[:, None] / unit)
+        model.set_row_bounds(block.water, -INF, water[held] * service[held] / unit)
+        cost = case.money_unit * solved(model).objective
+        duals = case.money_unit / unit * row_prices(model)
         of_limits = np.clip(-duals[block.limits], 0, self.limits.penalty)
         return cost, Prices(
             duals[block.balance], np.maximum(-duals[block.variable_cap], 0), of_limits

@@ -18,7 +18,7 @@ from genplan.studies.fleet.pricing import Cut, YearPricer
 
 # The simplex has absolute tolerances, so money is counted in this share of a rough total cost.
 _UNIT = 1e-3
-# With a prohibitive price of lost load, the unit must grow to keep the steepest cuts in range.
+# With a prohibitive price on a shortfall, the unit must grow to keep the steepest cuts in range.
 _LEAST_OF_ALL_LOST = 1e-3
 _WORTH_A_CUT = 5e-6
 
@@ -53,7 +53,9 @@ class Master:
         """A rough total cost, and the unit of money."""
         case, families = self.case, self.families
         own = families.service_cost.sum() + families.start_cost.min(axis=1).sum()
-        all_lost = case.settings.unserved_cost_per_mwh * case.demand_mwh @ case.discount
+        missed = case.settings.renewable_penalty_per_mwh * case.of_years("renewable_target_share")
+        all_lost = (case.settings.unserved_cost_per_mwh + missed) * case.demand_mwh @ case.discount
+        all_lost += case.reserve_penalty_per_mw * case.firm_mw.max() * case.discount[0]
         total = float(abs(self.floor) + own)
         return total, _UNIT * (max(total, _LEAST_OF_ALL_LOST * float(all_lost)) or 1.0)
 

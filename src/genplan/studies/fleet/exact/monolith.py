@@ -6,22 +6,22 @@ import math
 from contextlib import suppress
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from genplan.arrays import Flags, Ints
+from genplan.arrays import Flags, Floats, Ints
 from genplan.control import Control, StoppedError
 from genplan.errors import CaseError, Problem
 from genplan.milp.model import ABSENT, INF, Model, Term
 from genplan.milp.solve import solve_integer
 from genplan.studies.fleet.case import NONE, FleetCase
-from genplan.studies.fleet.dispatch import KILO, add_dispatch
+from genplan.studies.fleet.dispatch import add_dispatch
 from genplan.studies.fleet.families import Families, families_of, no_works, schedule_from
 from genplan.studies.fleet.format import Service
 from genplan.studies.fleet.plan import Schedule, rows_of
 from genplan.studies.study import Solution
 
 MAX_OUTPUTS = 2_000_000
-_MILLION = 1e6
+# The objective adds up all years, so its unit is this many of a dispatch's.
+_DISPATCH_UNITS = 1000
 
 
 def solve_monolith(case: FleetCase, control: Control) -> Solution[Service]:
@@ -29,18 +29,20 @@ def solve_monolith(case: FleetCase, control: Control) -> Solution[Service]:
         what = f"{size:,} years x blocks x plants is past the monolith's limit of {MAX_OUTPUTS:,}"
         raise CaseError([Problem("option", what, "Use formulation=benders.")])
 
+    money = _DISPATCH_UNITS * case.money_unit
+
     def report(best: float, bound: float) -> None:
-        control.report("Branch and bound", best * _MILLION, bound * _MILLION)
+        control.report("Branch and bound", best * money, bound * money)
 
     families, model = families_of(case), Model(mip_abs_gap=0.0)
     schedule, bound = schedule_from(families, no_works(families)), None
     with suppress(StoppedError):
-        serves = _add_plans(model, case, families)
+        serves = _add_plans(model, case, families, money)
         for t in range(case.horizon):
             control.keep_going()
             _add_year(model, case, t, serves[:, t])
         outcome = solve_integer(model, control, gap=control.gap, watch=report)
-        bound = outcome.bound * _MILLION if math.isfinite(outcome.bound) else None
+        bound = outcome.bound * money if math.isfinite(outcome.bound) else None
         if outcome.found:
             serving = (serves != ABSENT) & (np.append(outcome.values, 0)[serves] > 0.5)
             start = serving.argmax(axis=1)
@@ -48,14 +50,14 @@ def solve_monolith(case: FleetCase, control: Control) -> Solution[Service]:
     return Solution(rows_of(case, schedule), bound)
 
 
-def _add_plans(model: Model, case: FleetCase, families: Families) -> Ints:
+def _add_plans(model: Model, case: FleetCase, families: Families, money: float) -> Ints:
     """The rules of a plan. Returns the variables of service, by plant and year."""
     years, old, may_start = np.arange(case.horizon), case.existing[:, None], families.may_start
     age = years[:, None] - years
     within_life = (age >= 0) & (age < case.life[:, None, None])
     may_serve = (within_life & may_start[:, None]).any(axis=2) | (old & within_life[:, :, 0])
-    starts = _binaries(model, "starts", may_start, families.start_cost)
-    serves = _binaries(model, "serves", may_serve, families.service_cost)
+    starts = _binaries(model, "starts", may_start, families.start_cost / money)
+    serves = _binaries(model, "serves", may_serve, families.service_cost / money)
     served = np.column_stack([np.full(len(serves), ABSENT), serves[:, :-1]])
     heads = np.flatnonzero(case.replaces == NONE)
     rivals = np.full((len(serves), case.horizon, families.projects.shape[1]), ABSENT)
@@ -84,21 +86,23 @@ def _add_budgets(model: Model, families: Families, starts: Ints) -> None:
 
 
 def _add_year(model: Model, case: FleetCase, t: int, serves: Ints) -> None:
-    plants, weight = np.flatnonzero(serves != ABSENT), case.discount[t] / _MILLION
-    output, serving = add_dispatch(model, case, t, plants, KILO * weight).output, serves[plants]
-    offer = case.available_mw[plants] * case.hours[t] / KILO
+    plants, weight = np.flatnonzero(serves != ABSENT), case.discount[t] / _DISPATCH_UNITS
+    output, serving = add_dispatch(model, case, t, plants, weight).output, serves[plants]
+    offer = case.available_mw[plants] * case.hours[t] / case.energy_unit_mwh
     model.add_rows("in service", offer.shape, [(1, output), (-offer, serving[:, None])], upper=0)
-    water = case.energy_limit_mwh[t, plants] / KILO
-    held = np.isfinite(water)
+    water = case.energy_limit_mwh[t, plants] / case.energy_unit_mwh
+    held = water < offer.sum(axis=1)
     terms = [(1, output[held]), (-water[held], serving[held])]
     model.add_rows("water in service", int(held.sum()), terms, upper=0)
-    short = model.add_variables("short", 1, cost=weight * case.reserve_penalty_per_mw)
-    firm: list[Term] = [(1, short), (case.firm_mw[None, plants], serving[None])]
-    model.add_rows("reserve", 1, firm, lower=case.wanted_firm_mw[t])
+    unit_mw = case.energy_unit_mwh / 1000
+    price = weight * case.reserve_penalty_per_mw * unit_mw / case.money_unit
+    short = model.add_variables("short", 1, cost=price)
+    firm: list[Term] = [(1, short), (case.firm_mw[None, plants] / unit_mw, serving[None])]
+    model.add_rows("reserve", 1, firm, lower=case.wanted_firm_mw[t] / unit_mw)
 
 
-def _binaries(model: Model, name: str, where: Flags, cost: ArrayLike) -> Ints:
-    variables, costs = np.full(where.shape, ABSENT), np.asarray(cost)[where] / _MILLION
+def _binaries(model: Model, name: str, where: Flags, cost: Floats) -> Ints:
+    variables, costs = np.full(where.shape, ABSENT), cost[where]
     variables[where] = model.add_variables(name, len(costs), upper=1, cost=costs, integer=True)
     return variables
 
