@@ -73,6 +73,7 @@ def test_a_case_past_a_size_limit_is_refused_by_name(settings):
         ({"hourly": {"price_per_mwh": [0.02] * 3}, "settings": {"objective": "profit"}}, "kWh"),
         ({"hourly": {"reserve_price_per_mwh": [1] * 3}}, "no income"),
         ({"scenarios": rows(SCENARIO, ("a", 1, 1)), "settings": {"price_sigma": 0.1}}, "drawn"),
+        ({"settings": {"price_sigma": 0.1}}, "no market price"),
     ],
 )
 def test_a_doubtful_value_gets_a_warning(changes, words):

@@ -93,7 +93,14 @@ def test_a_mean_of_commitments_that_breaks_a_limit_gives_way_to_one_that_does_no
     assert result.objective == pytest.approx(genplan.run(small(scenarios=scenarios)).objective)
 
 
-def test_an_impossible_case_has_no_plan():
+def test_an_impossible_hour_is_named_without_a_search():
     result = genplan.run(small((60, 170, 60)), "ga", evaluations=300)
-    assert result.status == "no_plan"
+    assert (result.status, result.evaluations) == ("no_plan", 0)
     assert "hour 2: 20 MW short" in str(result.violations[0])
+
+
+def test_a_search_that_fails_says_what_its_best_plan_breaks():
+    case = small((60, 5, 60), coal={"initial_h": 1}, gas={"initial_h": 1})
+    result = genplan.run(case, "ga", evaluations=300)
+    assert result.status == "no_plan"
+    assert "hour 2: 5 MW" in str(result.violations[0])

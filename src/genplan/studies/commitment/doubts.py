@@ -7,6 +7,7 @@ from statistics import median
 from genplan.power import plausible
 from genplan.studies.commitment import format as tables
 from genplan.studies.commitment.format import Settings
+from genplan.studies.commitment.scenarios import are_drawn
 from genplan.tables.inputs import Inputs, Problems
 
 # Figures that should be alike, and are this far apart, differ by a prefix such as kilo.
@@ -25,6 +26,9 @@ def settings_without_effect(inputs: Inputs) -> Problems:
         if getattr(settings, key) and inputs.rows(tables.SCENARIOS):
             what = "the case lists its scenarios, so none are drawn"
             yield inputs.setting_problem(key, what, "Remove it, or the table of scenarios.")
+    if settings.objective == "cost" and settings.price_sigma and are_drawn(inputs):
+        what = "a cost case has no market price, so the draws of it have no effect"
+        yield inputs.setting_problem("price_sigma", what, "Remove it, or use demand_sigma.")
 
 
 def caps_without_emissions(inputs: Inputs) -> Problems:

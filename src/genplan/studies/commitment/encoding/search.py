@@ -8,6 +8,7 @@ from genplan.arrays import Floats
 from genplan.search.searcher import Searcher
 from genplan.studies.commitment.case import CommitmentCase
 from genplan.studies.commitment.encoding.runs import RunLengths
+from genplan.studies.commitment.exact.causes import plain_impossibilities
 from genplan.studies.commitment.exact.dispatch import Dispatched, with_grace
 from genplan.studies.commitment.format import PlanRow
 from genplan.studies.commitment.options import SearchOptions
@@ -18,6 +19,8 @@ from genplan.tables.table import Table
 
 
 def search(case: CommitmentCase, options: SearchOptions, searcher: Searcher) -> Solution[PlanRow]:
+    if causes := tuple(plain_impossibilities(case)):
+        return Solution(None, causes=causes)
     common = RunLengths(case, searcher.control)
     if len(case.scenarios) > 1 and options.scenarios != "together":
         return _apart(common, searcher, only_the_average=options.scenarios == "averaged")
