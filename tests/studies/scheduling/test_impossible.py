@@ -61,3 +61,8 @@ def test_totals_too_many_to_list_are_widened_and_never_lost():
     for choice in range(0, 2**12, 7):
         total = int(f"{choice:b}", 3)
         assert any(low <= total <= high for low, high in spans)
+
+
+def test_a_demand_at_the_very_edge_of_the_tolerance_gets_an_answer():
+    case = case_of([unit("A", 0, 1)], [2.0001], wind_mw=[1])
+    assert genplan.run(case).violations[0].where == "period 1"

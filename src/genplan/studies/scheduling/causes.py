@@ -77,9 +77,14 @@ def _merged(spans: list[Span], bridged_mw: float) -> list[Span]:
     return merged
 
 
+def _falls_short(thermal_mw: float, residual_mw: float) -> bool:
+    """Both causes ask here, so that they round alike at the very edge of the tolerance."""
+    return thermal_mw < residual_mw - TOLERANCE_MW
+
+
 def _demand_cause(case: SchedulingCase, period: int, totals: list[Span]) -> tuple[str, str] | None:
     demand_mw, wind_mw = case.demand_mw[period], case.wind_mw[period].sum()
-    below = [high + wind_mw for _, high in totals if high + wind_mw < demand_mw - TOLERANCE_MW]
+    below = [high + wind_mw for _, high in totals if _falls_short(high, demand_mw - wind_mw)]
     above = [low for low, _ in totals if low > demand_mw + TOLERANCE_MW]
     if len(below) + len(above) < len(totals):
         return None
@@ -98,7 +103,7 @@ def _reserve_cause(case: SchedulingCase, period: int, totals: list[Span]) -> tup
     """A MW of wind frees more reserve than it calls for, so the least thermal output is best."""
     demand_mw, settings = case.demand_mw[period], case.settings
     residual_mw = demand_mw - case.wind_mw[period].sum()
-    thermal_mw = next(max(a, residual_mw) for a, b in totals if b >= residual_mw - TOLERANCE_MW)
+    thermal_mw = next(max(a, residual_mw) for a, b in totals if not _falls_short(b, residual_mw))
     wind_mw = demand_mw - thermal_mw
     needed_mw = settings.reserve_share * demand_mw + settings.wind_reserve_share * wind_mw
     missing_mw = needed_mw - (case.top_mw[period].sum() - thermal_mw)
