@@ -84,3 +84,14 @@ def test_another_library_gets_all_periods_as_one_problem():
 
 def test_a_search_without_time_still_plans_every_period():
     assert genplan.run("wind-15-weekly", "mica", time_limit=0).feasible
+
+
+def test_a_period_with_too_little_time_for_a_population_starts_with_a_small_batch():
+    case, rng = case_of([unit("A", 20, 100)], [80] * 1000).model, np.random.default_rng(0)
+    first, *_, last = period_encodings(case, Control(time_limit=2.5))
+    sizes = []
+    for _ in range(4):
+        sizes.append(first.batch_size)
+        first.evaluate(first.draw(first.batch_size, rng), rng)
+    assert sizes == [4, 4, 8, 16]
+    assert last.batch_size > 200

@@ -15,8 +15,9 @@ from genplan.studies.scheduling.format import Dispatch
 from genplan.studies.scheduling.plan import period_rows
 from genplan.studies.scheduling.repair import PERIOD, UNIT, repair_and_price
 
-# Once the time is up, each period that is left prices only so many vectors.
-_HURRIED_BATCH = 8
+# With less time than this for each period that is left, a whole population would overrun a period's
+# share. Batches then start small, since the first is priced whatever the clock says, and double.
+_HURRIED_SECONDS, _FIRST_BATCH = 0.003, 4
 # Far inside the evaluator's tolerance, so that no search gains by leaning on it.
 _SLACK_MW = 1e-3 * TOLERANCE_MW
 
@@ -57,13 +58,18 @@ class PeriodEncoding(Encoding[Dispatch]):
         self.upper = np.concatenate([units["top"], self._offered_mw, needs_reserve * headroom_mw])
         self.lower = np.zeros_like(self.upper)
         self.lower[: len(units)] = units["must_run"] * units["min_mw"]
+        self._priced = 0
 
     @property
     def batch_size(self) -> int:  # type: ignore[override]
-        return _HURRIED_BATCH if self._control.stopped else Encoding.batch_size
+        periods_left = len(self._case.periods) - self._period
+        is_hurried = self._control.remaining < _HURRIED_SECONDS * periods_left
+        return max(self._priced, _FIRST_BATCH) if is_hurried else Encoding.batch_size
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
         """Each unit is on with chance 1/2, at a uniform output; the repair sets the reserve."""
+        if count > _FIRST_BATCH and self._control.stopped:  # The rest will never be priced.
+            return self.draw(_FIRST_BATCH, rng)[np.arange(count) % _FIRST_BATCH]
         units, plants = self._units, len(self._units) + len(self._offered_mw)
         vectors, chances = np.zeros((count, len(self.upper))), rng.random((count, plants))
         # A unit that may stop is off in the lower half of its draw, and uniform over the upper.
@@ -77,6 +83,7 @@ class PeriodEncoding(Encoding[Dispatch]):
         cost_per_h, breach_mw = repair_and_price(
             self._needs, self._units, self._zones, self._offered_mw, self._farm_om, vectors, rng
         )
+        self._priced += len(vectors)
         return self._case.hours[self._period] * cost_per_h, breach_mw
 
     def decode(self, vector: Floats) -> Sequence[Dispatch]:

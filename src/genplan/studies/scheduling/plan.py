@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from genplan.arrays import Flags, Floats
+from genplan.control import Control
 from genplan.studies.scheduling.case import SchedulingCase
 from genplan.studies.scheduling.format import Dispatch
 from genplan.studies.study import Violation
 
 _MOST_NAMED = 5
+_SECONDS_PER_ROW = 6e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,12 @@ def _missing_rows(case: SchedulingCase, given: Flags) -> list[Violation]:
         where = f"period {case.periods[period]}"
         violations.append(Violation("missing row", where, f"there is no row for {named}{more}"))
     return violations
+
+
+def leaving_time_for_rows(case: SchedulingCase, control: Control) -> Control:
+    """With an earlier stop: the rows of a year by the hour take a second or two to make."""
+    seconds = _SECONDS_PER_ROW * len(case.periods) * len(case.names)
+    return replace(control, time_limit=control.time_limit - seconds)
 
 
 def rows_of(case: SchedulingCase, schedule: Schedule) -> list[Dispatch]:

@@ -12,6 +12,7 @@ from genplan.studies.scheduling.checks import CHECKS
 from genplan.studies.scheduling.doubts import DOUBTS
 from genplan.studies.scheduling.evaluate import evaluate
 from genplan.studies.scheduling.format import CASE_FORMAT, PLAN, Dispatch
+from genplan.studies.scheduling.plan import leaving_time_for_rows
 from genplan.studies.scheduling.results import RESULT_TABLES
 from genplan.studies.study import Evaluation, NoOptions, Solution, Study
 from genplan.tables.inputs import Inputs
@@ -46,7 +47,7 @@ class Scheduling(Study[SchedulingCase, Dispatch]):
     ) -> Solution[Dispatch]:
         from genplan.studies.scheduling.exact.solve import solve
 
-        return solve(case, control)
+        return solve(case, leaving_time_for_rows(case, control))
 
     def encoding(
         self, case: SchedulingCase, options: NoOptions, searcher: Searcher
@@ -63,6 +64,7 @@ class Scheduling(Study[SchedulingCase, Dispatch]):
 
         if causes := impossible_periods(case, searcher.control):
             return Solution(None, causes=causes)
+        searcher.control = leaving_time_for_rows(case, searcher.control)
         parts = period_encodings(case, searcher.control)
         found = zip(parts, searcher.minimise_each(parts), strict=True)
         return Solution([row for part, best in found for row in part.decode(best.vector)])
