@@ -18,7 +18,7 @@ from genplan.studies.siting.operation import Objective, best_and_worst
 from genplan.studies.siting.pricing import Pricing
 from genplan.studies.siting.space import Plans, Space
 from genplan.studies.siting.year import merged
-from tests.studies.siting.tiny import brute_force, random_case
+from tests.studies.siting.tiny import brute_force, random_case, two_buses
 from tests.support import reference, shared
 
 TINY = [
@@ -191,3 +191,16 @@ def test_a_stop_at_any_moment_returns_the_plan_so_far(looks):
     solution = solve.solve(case.model, Impatient(threads=1))
     assert not case.definition.evaluate(case.model, solution.plan).violations
     assert len(solution.tables["front"])
+
+
+def test_a_front_without_any_closed_branch():
+    case = two_buses(
+        {"cost_weight": 1, "emission_weight": 1, "front_size": 2}
+        | {"grid_cost_per_mwh": 5, "grid_emission_t_per_mwh": 1},
+        buses=[{"bus": name, "base_kv": 10, "source_voltage_pu": 1} for name in "sa"],
+        branches=[
+            {"name": "sa", "from_bus": "s", "to_bus": "a", "r_ohm": 1, "x_ohm": 0, "closed": 0}
+        ],
+        candidates=[{"bus": "a"}],
+    )
+    assert genplan.run(case).plan.column("capacity_mw") == [2]

@@ -40,7 +40,8 @@ def can_enumerate(sizing: Sizing) -> bool:
     # It holds a technology to its count in each feeder, not in all together.
     if (sizing.space.most_units[sizing.space.most_mw.any(axis=0)] < sizing.space.slots).any():
         is_convex &= math.comb(np.count_nonzero(sizing.space.most_mw), sizing.space.slots) < 1e7
-    return is_convex and not case.network.loops and not case.loads.follows_voltage.any()
+    is_radial = case.network.branches > 0 and not case.network.loops
+    return is_convex and is_radial and not case.loads.follows_voltage.any()
 
 
 class Enumeration:

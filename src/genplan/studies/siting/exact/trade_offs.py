@@ -30,8 +30,11 @@ class TradeOffs:
         self.front = Front(pricing, _SPARE * self._size, by_hypervolume(REFERENCE))
         self._rng = np.random.default_rng(pricing.control.seed)
         network = self._space.case.network
-        ends = np.concatenate([network.start, network.end])
-        self._neighbours = np.concatenate([network.end, network.start])[ends.argsort(kind="stable")]
+        # A substation that feeds nothing is its own neighbour, so that every bus has one.
+        alone = np.setdiff1d(np.arange(network.buses), [network.start, network.end])
+        ends = np.concatenate([network.start, network.end, alone])
+        far_ends = np.concatenate([network.end, network.start, alone])
+        self._neighbours = far_ends[ends.argsort(kind="stable")]
         self._degree = np.bincount(ends, minlength=network.buses)
 
     def explore(self, pricing: Pricing, compromise: Plans) -> None:
@@ -80,9 +83,7 @@ class TradeOffs:
         bus, kind, mw = plans.bus[at], plans.kind[at], plans.mw[at]
         is_new = mw == 0
         first = self._degree.cumsum() - self._degree
-        near = self._neighbours.take(
-            first[bus] + rng.integers(self._degree[bus].clip(min=1)), mode="clip"
-        )
+        near = self._neighbours[first[bus] + rng.integers(self._degree[bus])]
         anywhere = rng.choice(space.sites, count)
         bus = np.where(is_new | (way == 0), anywhere, np.where(way <= 2, near, bus))
         kind = np.where(is_new | (way == 3), rng.integers(len(space.least_mw), size=count), kind)
