@@ -5,6 +5,7 @@ import pytest
 
 import genplan
 from genplan.studies.siting import checks
+from tests.studies.siting.tiny import two_buses
 from tests.support import edit, problems_of
 
 FAULTS = [
@@ -75,6 +76,7 @@ def test_a_case_past_a_size_limit_is_refused_by_name(monkeypatch):
         ("case.toml", "max_units = 3", "max_penetration = 40", "per cent"),
         ("periods.csv", "0.42", "42", "per cent"),
         ("periods.csv", "3285", "32850", "more than a year"),
+        ("periods.csv", "3285,0.5,45,0,0.36\nday,3650", "9,0.5,45,0,0.36\nday,10", "typical day"),
     ],
 )
 def test_a_wrong_unit_gets_a_warning(example, file, old, new, words):
@@ -83,6 +85,24 @@ def test_a_wrong_unit_gets_a_warning(example, file, old, new, words):
     edit(folder / file, old, new)
     (warning,) = genplan.load(folder).warnings
     assert words in str(warning)
+
+
+def test_a_currency_of_large_numbers_gets_no_warning():
+    dear = {"name": "dg", "max_mw": 1, "capital_cost_per_kw": 4e8, "fixed_cost_per_kw_year": 9e6}
+    settings = {"cost_weight": 1, "grid_cost_per_mwh": 3e7}
+    assert not two_buses(settings, technologies=[dear]).warnings
+
+
+def test_a_least_cost_without_a_price_of_energy_gets_a_warning():
+    (warning,) = two_buses({"cost_weight": 1}).warnings
+    assert "all energy is free" in str(warning)
+
+
+def test_reactances_in_resonance_are_refused():
+    ends = {"from_bus": "s", "to_bus": "a", "r_ohm": 0}
+    with pytest.raises(genplan.CaseError, match="resonance") as refused:
+        two_buses(branches=[ends | {"name": x, "x_ohm": x} for x in (1, -1)])
+    assert len(refused.value.problems) == 1
 
 
 def test_reading_and_checking_load_no_compiler_and_no_solver():

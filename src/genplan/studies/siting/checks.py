@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from genplan.power.flow import NoSolutionError, PowerFlow
 from genplan.power.network import tree_of
 from genplan.studies.siting import format as tables
 from genplan.studies.siting.case import GOAL_WORDS, build_case, voltage_limits
@@ -148,11 +149,22 @@ def some_goal_counts(inputs: Inputs) -> Problems:
         yield inputs.setting_problem("loss_weight", "all three weights are 0", "Make one positive.")
 
 
+def the_network_has_voltages(inputs: Inputs) -> Problems:
+    if inputs.findings_of(_OF_THE_TABLES):
+        return
+    try:
+        PowerFlow(build_case(inputs).network)
+    except NoSolutionError:
+        what = "reactances cancel exactly (resonance), so there is no power flow even without load"
+        cure = "Check the negative x_ohm and the capacitors, or give the branches their r_ohm."
+        yield inputs.rows(tables.BRANCHES).problem(None, "x_ohm", what, cure)
+
+
 def goals_have_a_range(inputs: Inputs) -> Problems:
     """The worst value may need a power flow, so this waits until all else is sound."""
     settings = inputs.settings(Settings)
     weights = settings.cost_weight, settings.emission_weight, settings.loss_weight
-    if sum(map(bool, weights)) < 2 or inputs.findings_of(_OF_THE_TABLES):
+    if sum(map(bool, weights)) < 2 or inputs.findings_of(_OF_THE_FEEDER):
         return
     case = build_case(inputs)
     for word, weight, best, worst in zip(GOAL_WORDS, weights, *best_and_worst(case), strict=True):
@@ -178,4 +190,5 @@ _OF_THE_TABLES = (
     the_year_has_hours,
     some_goal_counts,
 )
-CHECKS = (*_OF_THE_TABLES, goals_have_a_range)
+_OF_THE_FEEDER = (*_OF_THE_TABLES, the_network_has_voltages)
+CHECKS = (*_OF_THE_FEEDER, goals_have_a_range)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from genplan.power import plausible
@@ -46,16 +48,40 @@ def technologies_are_in_their_units(inputs: Inputs) -> Problems:
     rows = inputs.rows(tables.TECHNOLOGIES)
     demand_mw = sum(abs(load.demand_mw) for load in inputs.rows(tables.LOADS))
     yield from plausible.emissions_in_kg(rows)
+    # The currency is unknown, so money is held against what a kW's energy is worth in a year.
+    yearly_worth = _dearest_energy_per_mwh(inputs) * _LEAP_YEAR_H / 1000 or math.inf
+    dear = "per kW is many times the worth of its energy"
+    suspects = (
+        ("max_mw", max(50, 20 * demand_mw), "MW is far more than the feeder draws", "kW"),
+        ("capital_cost_per_kw", 200 * yearly_worth, dear, "per MW"),
+        ("fixed_cost_per_kw_year", 10 * yearly_worth, dear, "per MW"),
+    )
     for row in rows:
-        suspects = (
-            ("max_mw", max(50, 20 * demand_mw), "MW is far more than the feeder draws", "kW"),
-            ("capital_cost_per_kw", 100_000, "per kW is very dear", "per MW"),
-            ("fixed_cost_per_kw_year", 5_000, "per kW a year is very dear", "per MW"),
-        )
         for column, most, why, unit in suspects:
             if (value := getattr(row, column)) > most:
                 cure = f"If it is {unit}, write {value / 1000:g}."
                 yield rows.problem(row, column, f"{value:g} {why}", cure)
+
+
+def _dearest_energy_per_mwh(inputs: Inputs) -> float:
+    prices = [inputs.settings(Settings).grid_cost_per_mwh]
+    prices += [period.grid_cost_per_mwh or 0 for period in inputs.rows(tables.PERIODS)]
+    prices += [each.variable_cost_per_mwh for each in inputs.rows(tables.TECHNOLOGIES)]
+    return max(map(abs, prices))
+
+
+def energy_has_a_cost_for_a_whole_year(inputs: Inputs) -> Problems:
+    """Otherwise a year's capital is set against too little energy, and no generator pays."""
+    if not inputs.settings(Settings).cost_weight:
+        return
+    periods = inputs.rows(tables.PERIODS)
+    if not _dearest_energy_per_mwh(inputs):
+        what, cure = "the cost has a weight, but all energy is free", "Give the grid's price."
+        yield inputs.setting_problem("grid_cost_per_mwh", what, cure)
+    if 0 < (hours := sum(period.hours for period in periods)) < _LEAP_YEAR_H / 2:
+        what = f"the periods last {hours:,.6g} hours, but generators are paid for a whole year"
+        cure = "Give the hours that each stands for in a year: 365 for an hour of a typical day."
+        yield periods.problem(None, "hours", what, cure)
 
 
 def settings_are_in_their_units(inputs: Inputs) -> Problems:
@@ -90,6 +116,7 @@ DOUBTS = (
     voltages_are_in_kv,
     limits_are_in_amperes,
     technologies_are_in_their_units,
+    energy_has_a_cost_for_a_whole_year,
     settings_are_in_their_units,
     periods_are_a_year_of_fractions,
 )

@@ -8,7 +8,6 @@ from contextlib import suppress
 from dataclasses import replace
 
 from genplan.control import Control, StoppedError
-from genplan.power.flow import NoSolutionError
 from genplan.studies.siting.case import SitingCase
 from genplan.studies.siting.evaluate import evaluate
 from genplan.studies.siting.exact.branching import Branching
@@ -36,10 +35,7 @@ _MOST_CAUSES = 5
 
 
 def solve(case: SitingCase, control: Control) -> Solution[Generator]:
-    try:
-        run = _Run(case, control)
-    except NoSolutionError:
-        return Solution([])  # The network has no flow at all, as the evaluator will say.
+    run = _Run(case, control)
     with suppress(StoppedError):
         run.find_plan()
         run.trace_front()
