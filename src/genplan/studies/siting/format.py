@@ -180,7 +180,9 @@ PERIODS = TableFormat(
     ),
 )
 CANDIDATES = TableFormat(
-    "candidates", Candidate, "where generators may stand; without it, anywhere but at a substation"
+    "candidates",
+    Candidate,
+    "where generators may stand; without any row, anywhere but at a substation",
 )
 PLAN = TableFormat("plan", Generator, "the generators to connect")
 
