@@ -17,11 +17,10 @@ def count_inside(space: StateSpace, stage: int, low: Ints, high: Ints) -> int:
 
 
 def states_inside(
-    space: StateSpace, stage: int, low: Ints, high: Ints, slack_mw: float = 0
+    space: StateSpace, stage: int, low: Ints, high: Ints, at_most: int, slack_mw: float = 0
 ) -> States:
-    """In the box's own order. Each limit may be missed by `slack_mw`."""
-    # Pages that are never written cost nothing, so one walk into a whole box's room is cheapest.
-    states = np.empty((int(np.prod(high - low + 1)), len(low)), dtype=np.int32)
+    """In the box's order, given room for `at_most`. Each limit may be missed by `slack_mw`."""
+    states = np.empty((at_most, len(low)), dtype=np.int32)
     return states[: _walk(space.rows[stage], space.room[stage] + slack_mw, low, high, states)]
 
 

@@ -13,19 +13,21 @@ from genplan.control import Control
 from genplan.studies.expansion.exact.bands import count_inside, states_inside
 from genplan.studies.expansion.exact.box_costing import cost_box, splits_of
 from genplan.studies.expansion.exact.boxes import Boxes
-from genplan.studies.expansion.exact.path import Layer, Path
-from genplan.studies.expansion.exact.sieve import cheapest_through
+from genplan.studies.expansion.exact.path import Layer
+from genplan.studies.expansion.exact.sieve import Sifted, sift
 from genplan.studies.expansion.exact.splits import can_cost_boxes
 from genplan.studies.expansion.memory import StateCosts
 from genplan.studies.expansion.space import States
 from genplan.studies.expansion.state_costing import cost_states, merit_sequence
 
 # Rough speeds of one core. They choose between methods and never affect a proof.
-_SECONDS_A_CELL = 2.5e-9
+_SECONDS_A_CELL = 6e-9
 _SECONDS_A_POINT = 3e-10
 _POINTS_A_PASS = 200
 # Two boxes of doubles are alive during a sliding minimum.
 _BYTES_A_CELL = 16
+# For each state of a stage while it is being costed.
+_PASSING_BYTES = 48
 _SECONDS_A_PIECE = 0.05
 
 
@@ -42,29 +44,29 @@ class FullProgramme:
     def __init__(self, costs: StateCosts, boxes: Boxes, memory_bytes: float) -> None:
         self.costs, self.boxes, self.memory_bytes = costs, boxes, memory_bytes
         self.states_costed = 0
+        self._inside: list[int] = []
         self._costing: list[Effort] = []
         self._kept_bytes = 0.0
 
-    def effort(self, control: Control) -> Effort:
+    def fits(self, seconds: float, control: Control) -> bool:
         """Estimated before anything large is allocated."""
-        space, sizes = self.costs.space, self.boxes.sizes
-        box_bytes = _BYTES_A_CELL * float(sizes.max())
-        if box_bytes > self.memory_bytes or not self.boxes.is_bounded:
-            return Effort(np.inf, np.inf)
-        low, high = self.boxes.low, self.boxes.high
-        stages = range(len(low))
-        inside = np.array(control.map(lambda t: count_inside(space, t, low[t], high[t]), stages))
+        cells = float(self.boxes.sizes.sum())
+        seconds -= _SECONDS_A_CELL * cells
+        # States take about a byte a cell, so there is no use in counting those of larger boxes.
+        if seconds < 0 or cells > self.memory_bytes or not self.boxes.is_bounded:
+            return False
+        space, low, high = self.costs.space, self.boxes.low, self.boxes.high
+        inside = control.map(lambda t: count_inside(space, t, low[t], high[t]), range(len(low)))
+        self._inside = inside
         self._costing = [self._by_box(t, n) or self._by_state(t, n) for t, n in enumerate(inside)]
-        state_bytes = 4 * space.shape[1] + 8
-        self._kept_bytes = float(state_bytes * (inside.sum() + 2 * inside.max()))
-        path = Effort(box_bytes + 8 * inside.sum(), _SECONDS_A_CELL * space.shape[1] * sizes.sum())
-        steps = [path, *self._costing]
-        most_bytes = self._kept_bytes + max(step.bytes for step in steps)
-        return Effort(float(most_bytes), float(sum(step.seconds for step in steps)))
+        self._kept_bytes = (4 * space.shape[1] + 16) * sum(inside) + _PASSING_BYTES * max(inside)
+        most_bytes = self._kept_bytes + max(each.bytes for each in self._costing)
+        return most_bytes <= self.memory_bytes and sum(c.seconds for c in self._costing) <= seconds
 
-    def solve(self, control: Control) -> Path:
-        """After `effort`. Raises `DeadEndError` if no plan exists, `StoppedError` if time is up."""
-        return cheapest_through(self.costs.space, self._layers(control), control)
+    def solve(self, control: Control) -> Sifted:
+        """After `fits`. Raises `DeadEndError` if no plan exists, `StoppedError` if time is up."""
+        cells = (self.memory_bytes - self._kept_bytes) / _BYTES_A_CELL
+        return sift(self.costs.space, self._layers(control), cells, control)
 
     def _layers(self, control: Control) -> list[Layer]:
         seconds = np.array([each.seconds for each in self._costing]) + 1e-9
@@ -89,8 +91,8 @@ class FullProgramme:
 
     def _layer(self, stage: int, control: Control) -> Layer:
         control.keep_going()
-        space = self.costs.space
-        states = states_inside(space, stage, self.boxes.low[stage], self.boxes.high[stage])
+        space, low, high = self.costs.space, self.boxes.low[stage], self.boxes.high[stage]
+        states = states_inside(space, stage, low, high, self._inside[stage])
         if not len(states):
             return states, np.empty(0)
         cost, lolp = self.cost_and_lolp(stage, states, control)
@@ -120,7 +122,9 @@ class FullProgramme:
             return None
         splits = splits_of(max(orders, key=lambda order: len(order.lolp)), counts, states)
         seconds = _SECONDS_A_POINT * len(orders) * sum(split.work for split in splits)
-        effort = Effort(max(split.bytes for split in splits), seconds, by_box=True)
+        # The costs of the earlier merit levels span all axes but one, in up to three copies.
+        earlier_bytes = 24 * np.prod(counts, dtype=float) / counts.min()
+        effort = Effort(max(each.bytes for each in splits) + earlier_bytes, seconds, by_box=True)
         return effort if effort.bytes <= self.memory_bytes / 2 else None
 
     def _by_state(self, stage: int, states: int) -> Effort:

@@ -54,6 +54,14 @@ def cheapest_path(space: StateSpace, layers: Sequence[Layer], control: Control) 
     return _trace_back(space, so_far[1:])
 
 
+def most_cells(layers: Sequence[Layer]) -> float:
+    """No box of `cheapest_path` has more: on its way, it mixes the widths of two stages."""
+    corners = [_extent(states) for states, _ in layers if len(states)]
+    widths = [high - low + 1.0 for low, high in corners]
+    pairs = zip(widths, widths[:1] + widths, strict=False)
+    return float(max((np.maximum(*pair).prod() for pair in pairs), default=0))
+
+
 def _trace_back(space: StateSpace, layers: list[Layer]) -> Path:
     states, values = layers[-1]
     path = [states[values.argmin()]]

@@ -63,6 +63,7 @@ class _Search:
         self.space = self.costs.space
         self.boxes = build_boxes(self.space)
         self._optimum: Path | None = None
+        self._sifted_bound = -np.inf
         self._tunnel: Tunnel | None = None
         self._relaxation: Relaxation | None = None
         self._programme: FullProgramme | None = None
@@ -76,7 +77,7 @@ class _Search:
     def bound(self) -> float | None:
         if self._optimum:
             return self._optimum.cost
-        bound = self._relaxation.bound if self._relaxation else np.inf
+        bound = max(self._relaxation.bound if self._relaxation else -np.inf, self._sifted_bound)
         return float(bound) if np.isfinite(bound) else None
 
     @property
@@ -135,21 +136,24 @@ class _Search:
                 _refute(causes.lolp_out_of_reach(self.case, stage, most))
 
     def _solve_all_states(self, within: float) -> bool:
-        """False, with nothing done, if the boxes do not fit the memory or the time."""
+        """False if the states do not fit the memory or the time; a plan or bound may be gained."""
         if self.options.algorithm == "bounded":
             return False
         programme = FullProgramme(self.costs, self.boxes, self.options.memory_gb * 1e9)
-        effort = programme.effort(self.control)
-        if effort.bytes > programme.memory_bytes or effort.seconds > min(
-            within, self.control.remaining
-        ):
+        if not programme.fits(min(within, self.control.remaining), self.control):
             return False
         self._programme = programme
         try:
-            self._optimum = programme.solve(self.control)
+            sifted = programme.solve(self.control)
         except DeadEndError as end:
             raise _ImpossibleError(self._why_impossible(end)) from None
-        return True
+        if sifted.is_optimal:
+            self._optimum = sifted.path
+            return True
+        self._sifted_bound = max(self._sifted_bound, sifted.bound)
+        if sifted.path:
+            self._started_tunnel().offer(sifted.path)
+        return self._is_proven()
 
     def _relax(self) -> Relaxation:
         self._relaxation = relaxation = Relaxation(self.costs, self.boxes)
@@ -179,7 +183,7 @@ class _Search:
         return self._tunnel
 
     def _fractional_plan(self) -> Floats:
-        if self._relaxation and self.bound is not None:
+        if self._relaxation and np.isfinite(self._relaxation.bound):
             return self._relaxation.point
         model, counts = banded_model(self.space, self.boxes)
         model.set_costs(counts, self.space.unit_cost / 1e6)

@@ -62,13 +62,17 @@ class Tunnel:
         def layer(stages: slice) -> Layer:
             t = stages.start
             slack_mw = space.breach_mw(t, present[t : t + 1].astype(np.int32))[0]
-            states = states_inside(space, t, low[t], high[t], slack_mw * (1 + 1e-9))
+            cells = int(np.prod(high[t] - low[t] + 1))
+            states = states_inside(space, t, low[t], high[t], cells, slack_mw * (1 + 1e-9))
             return states, self._priced(t, states)
 
         found = cheapest_path(space, control.share(layer, len(present), 1), control)
         self.idle_moves += 1
-        if found.cost < self.path.cost - 1e-12 * abs(self.path.cost):
-            self._adopt(found.states)
+        self.offer(found)
+
+    def offer(self, path: Path) -> None:
+        if path.cost < self.path.cost - 1e-12 * abs(self.path.cost):
+            self._adopt(path.states)
 
     def _adopt(self, states: Ints) -> None:
         rows = [state[None].astype(np.int32) for state in states]
