@@ -115,3 +115,9 @@ def test_a_real_instance_gets_a_checked_plan_and_a_bound(cli, tmp_path):
     assert ended.json["status"] == "optimal"
     checked = cli("check", case, tmp_path / "out" / "plan.csv", "--json")
     assert (checked.code, checked.json["objective"]) == (0, ended.json["objective"])
+
+
+def test_a_unit_that_the_case_would_refuse_is_named(imported):
+    units = {"a": UNIT, "b": UNIT | {"time_up_minimum": 2.5}, "c": UNIT}
+    with pytest.raises(genplan.CaseError, match="'b' gives no valid case"):
+        imported(INSTANCE | {"thermal_generators": units})

@@ -41,11 +41,15 @@ def import_case(kind: str, source: str | PathLike[str], path: str | PathLike[str
     try:
         from_tables(imported.study, imported.settings, **imported.tables)
     except CaseError as error:
-        raise CaseError(_blaming(source, problem) for problem in error.problems) from None
+        raise CaseError(_blaming(source, each, imported) for each in error.problems) from None
     settings = {"format": CASE_FORMAT, "study": imported.study, **imported.settings}
     write_case(Path(path), settings, imported.tables, study_named(imported.study).case_format)
     return list(imported.notes)
 
 
-def _blaming(source: str | PathLike[str], problem: Problem) -> Problem:
-    return Problem(str(source), f"it gives no valid case: {problem}".rstrip("."))
+def _blaming(source: str | PathLike[str], problem: Problem, imported: Imported) -> Problem:
+    """The user never sees the rows of a case that is refused, so one is told by its name."""
+    culprit, table = "it", imported.tables.get(problem.file)
+    if table and problem.row and problem.row > 1 and "name" in table.columns:
+        culprit = f"'{table.column('name')[problem.row - 2]}'"
+    return Problem(str(source), f"{culprit} gives no valid case: {problem}".rstrip("."))

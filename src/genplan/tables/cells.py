@@ -76,7 +76,8 @@ def read_number(cell: object, notation: Notation = _USUAL, unit: str = "") -> fl
         if written.is_money and unit and not unit.startswith("money"):
             raise CellError(f"{excerpt(text)} is an amount of money", f"Write it in {unit}.")
     if abs(value) > LARGEST_NUMBER:
-        raise CellError("the number is too large to be meant", "For no limit, leave it blank.")
+        cure = "For no limit, leave it blank. If it is money, give all money in a larger unit."
+        raise CellError(f"the number is too large, above {LARGEST_NUMBER:g}", cure)
     return value
 
 
