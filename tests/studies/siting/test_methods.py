@@ -204,3 +204,17 @@ def test_a_front_without_any_closed_branch():
         candidates=[{"bus": "a"}],
     )
     assert genplan.run(case).plan.column("capacity_mw") == [2]
+
+
+def test_a_loss_that_is_only_rounding_is_proven_least():
+    loads = [{"bus": "b2", "demand_mw": 0.7, "load_model": "current"}]
+    tables = random_case(3).tables | {"loads": loads, "technologies": [{"name": "dg", "max_mw": 1}]}
+    result = genplan.run(genplan.from_tables("siting", {"max_units": 1}, **tables))
+    assert (result.status, result.objective) == ("optimal", pytest.approx(0, abs=1e-9))
+
+
+def test_a_generator_that_gains_by_merely_running_stays_in_the_plan():
+    engine = {"name": "dg", "max_mw": 1, "emission_t_per_h": -0.01, "emission_t_per_mwh": 0.9}
+    settings = {"emission_weight": 1, "grid_emission_t_per_mwh": 0.5}
+    result = genplan.run(two_buses(settings, technologies=[engine]))
+    assert (result.status, len(result.plan)) == ("optimal", 1)

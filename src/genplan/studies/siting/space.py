@@ -9,7 +9,7 @@ import numpy as np
 
 from genplan.arrays import Flags, Floats, Ints
 from genplan.studies.siting.case import SitingCase
-from genplan.studies.siting.format import Generator
+from genplan.studies.siting.format import Generator, Technology
 from genplan.studies.siting.repair import repair_plans
 
 # A method may leave this much in a slot that it has no use for. It is no generator.
@@ -67,7 +67,7 @@ class Space:
         self.case = case
         buses, technologies = case.network.buses, case.technologies
         self.total_mw = case.max_total_mw
-        self.least_mw = np.array([each.min_mw for each in technologies])
+        self.least_mw = np.array([_least_mw(case, each) for each in technologies])
         limits = [buses if each.max_units is None else each.max_units for each in technologies]
         self.most_units = np.minimum(limits, buses)
         most_mw = np.zeros((buses, len(technologies)))
@@ -94,3 +94,9 @@ class Space:
             for bus, kind, mw in sorted(units)
             if mw > TRACE_MW
         ]
+
+
+def _least_mw(case: SitingCase, technology: Technology) -> float:
+    """A generator that gains by merely running must not shrink to a trace, which is dropped."""
+    gains_by_running = case.settings.emission_weight > 0 and technology.emission_t_per_h < 0
+    return max(technology.min_mw, 10 * TRACE_MW * gains_by_running)

@@ -4,8 +4,14 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from genplan.studies.siting.exact.sizing import Rated, Sizing
 from genplan.studies.siting.space import Plans
+
+# An objective can be 0 but for rounding, as when generators meet every load where it stands. The
+# worth of this share of the demand is then the yardstick.
+_NEGLIGIBLE = 1e-7
 
 
 class Record:
@@ -25,11 +31,12 @@ class Record:
     @property
     def usual_objective(self) -> float:
         """A yardstick for tolerances, also while no plan is feasible."""
-        if self.best.is_feasible:
-            return abs(self.best.fitness) or 1.0
-        return (
-            abs(float(self._sizing.objective(self._sizing.pricing(self.best.plan).goals[0]))) or 1.0
-        )
+        sizing, objective = self._sizing, self.best.fitness
+        if not self.best.is_feasible:
+            objective = float(sizing.objective(sizing.pricing(self.best.plan).goals[0]))
+        year = sizing.pricing.year
+        per_mw = abs(np.vstack([year.per_loss, year.per_mw]) @ sizing.objective.slope).sum()
+        return max(abs(objective), _NEGLIGIBLE * float(per_mw * sizing.usual_mw)) or 1.0
 
     @property
     def is_proven(self) -> bool:
