@@ -105,6 +105,12 @@ def test_reactances_in_resonance_are_refused():
     assert len(refused.value.problems) == 1
 
 
+def test_a_loss_of_almost_nothing_is_no_scale():
+    settings = {"cost_weight": 1, "loss_weight": 1, "grid_cost_per_mwh": 60}
+    with pytest.raises(genplan.CaseError, match="loss_worst: 0, the value with no generator"):
+        two_buses(settings, demand_mw=1e-7)
+
+
 def test_reading_and_checking_load_no_compiler_and_no_solver():
     code = "import genplan, sys; genplan.check('feeder-mix', []); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

@@ -21,6 +21,8 @@ MAX_BUS_PERIODS = 50_000_000
 # Below this, in pu on 1 MVA, the voltage across a branch is lost in rounding.
 _LEAST_IMPEDANCE_PU = 1e-12
 _LEAST_POWER_FACTOR = 0.01
+# A feeder without flows has a loss of rounding errors, which is no scale for a goal.
+_LEAST_RANGE = 1e-9
 _MOST_NAMED = 10
 
 
@@ -172,9 +174,9 @@ def goals_have_a_range(inputs: Inputs) -> Problems:
         if weight and np.isnan(worst):
             what = f"it has no default, because {overload_in_words(case)}"
             yield inputs.setting_problem(key, what, f"Correct loads.csv, or state {key}.")
-        elif weight and worst <= best:
+        elif weight and worst <= best + _LEAST_RANGE:
             origin = "" if getattr(settings, key) is not None else ", the value with no generator,"
-            what = f"{worst:g}{origin} is not above {word}_best, {best:g}"
+            what = f"{round(worst, 9):g}{origin} is not above {word}_best, {best:g}"
             yield inputs.setting_problem(key, what, f"State a higher {key}, or a lower best.")
 
 
