@@ -117,6 +117,12 @@ def test_the_fuzzy_rules():
     assert fuzzy_pso.scaled_best(7, np.array([10.0, 12.0])) == approx(1 / 4)
 
 
+def test_a_first_swarm_whose_mean_rounds_below_its_least_has_no_lead():
+    first = np.full(6, 0.1)
+    assert first.mean() < first.min()
+    assert fuzzy_pso.scaled_best(float(first.mean()), first) == 0
+
+
 def test_colonies_are_shared_out_by_power():
     assert share_out(np.array([1.0, 3.0, 4.0]), 11).tolist() == [7, 3, 1]
 

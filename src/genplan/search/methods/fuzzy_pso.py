@@ -66,7 +66,7 @@ def scaled_best(best: float, first: Floats) -> float:
     gain = float(first.min()) - best if len(first) else 0.0
     if gain <= 0:
         return 1.0
-    lead = float(first.mean() - first.min())
+    lead = float((first - first.min()).mean())
     return lead / (lead + gain)
 
 
