@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 import genplan
@@ -13,13 +15,16 @@ def test_park_wind_s_six_optima(cli, open_report, tmp_path):
     no_farm = dict.fromkeys([("low", 0), ("low", 0.5), ("low", 1), ("high", 1)], 57_991.188)
     assert millions == no_farm | {("high", 0.5): 57_907.966, ("high", 0): 55_799.760}
     assert (ended.code, {cut["status"] for cut in ended.json["cuts"]}) == (0, {"optimal"})
+    calmest = json.loads((tmp_path / "low_0" / "result.json").read_text())
+    assert calmest["evaluations"] == 1, "it takes over a windier cut's plan"
     assert genplan.check("park-wind", tmp_path / "low_0.5" / "plan.csv").feasible
     assert "wind" in open_report(tmp_path / "report.html").inner_text("table >> nth=1")
 
 
+@pytest.mark.parametrize("unserved", [3000, 5])
 @pytest.mark.parametrize("seed", range(8))
-def test_sharing_work_between_cuts_changes_no_optimum(seed):
-    case = tiny_case(seed, unserved_cost_per_mwh=3000, min_reserve_margin=-1, max_lolp=1)
+def test_sharing_work_between_cuts_changes_no_optimum(seed, unserved):
+    case = tiny_case(seed, unserved_cost_per_mwh=unserved, min_reserve_margin=-1, max_lolp=1)
     tables = {name: list(table) for name, table in case.tables.items()}
     tables["units"] = [unit for unit in tables["units"] if not unit["profile"]]
     free = {"variable_cost_per_mwh": 0, "emission_t_per_mwh": 0, "fuel": None, "profile": "wind"}

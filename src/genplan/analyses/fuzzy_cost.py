@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -125,14 +126,16 @@ def _inherited(cut: Case, windier: Iterable[Result]) -> Iterator[Result]:
 
 
 def _more_wind_never_costs_more(case: ExpansionCase) -> bool:
-    """True if wind runs free of charge, and no plant is paid to run or dearer than a blackout."""
-    highest = {
-        "variable": 0.0,
-        "hydro": float("inf"),
-        "thermal": case.settings.unserved_cost_per_mwh,
-    }
+    """True if wind runs free of charge and no plant is paid to run: no plant then runs more.
+
+    Water moves energy between plants, so with hydro none may be dearer than a blackout either.
+    """
+    plants = *case.units, *case.candidates
+    has_hydro = any(case.kind(plant) == "hydro" for plant in plants)
+    thermal = case.settings.unserved_cost_per_mwh if has_hydro else math.inf
+    highest = {"variable": 0.0, "hydro": math.inf, "thermal": thermal}
     return all(
         0 <= case.price_per_mwh(plant, stage) <= highest[case.kind(plant)]
-        for plant in (*case.units, *case.candidates)
+        for plant in plants
         for stage in case.stages
     )
