@@ -1,5 +1,6 @@
 """Run the named benchmarks, or all, and print one Markdown table each."""
 
+import os
 import pkgutil
 import sys
 from importlib import import_module
@@ -10,13 +11,14 @@ from genplan.report.words import number
 
 
 def print_table(name: str) -> None:
-    print(f"\n## {name}\n\n| Measure | Figure | Target | Behind it |\n|---|---|---|---|")
+    # Peers print their banners from C, so the table gets the real standard output to itself.
+    table = os.fdopen(os.dup(1), "w", buffering=1)
+    os.dup2(2, 1)
+    table.write(f"\n## {name}\n\n| Measure | Figure | Target | Behind it |\n|---|---|---|---|\n")
     for row in import_module(f"benchmarks.bench_{name}").measure():
         target = row.target if row.met else f"**missed**: {row.target}"
-        print(
-            f"| {row.what} | {number(float(row.value))} {row.unit} | {target} | {row.detail} |",
-            flush=True,
-        )
+        figure = f"{number(float(row.value))} {row.unit}"
+        table.write(f"| {row.what} | {figure} | {target} | {row.detail} |\n")
 
 
 def main() -> None:
