@@ -145,3 +145,12 @@ def test_a_closed_pipe_does_not_keep_the_result_from_being_saved(cli, tmp_path, 
     monkeypatch.setattr("genplan.cli.summary.say", closed)
     cli("run", "rts-79-daily", "--out", tmp_path, "--no-report")
     assert (tmp_path / "result.json").exists()
+
+
+def test_nor_does_it_keep_an_analysis_from_being_saved(cli, tmp_path, monkeypatch):
+    def closed(*_):
+        raise SystemExit(1)
+
+    monkeypatch.setattr("genplan.cli.documents.say", closed)
+    cli("adequacy", "rts-79-daily", "--out", tmp_path, "--no-report")
+    assert (tmp_path / "result.json").exists()

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from genplan.cli.summary import STYLES, say_where
+from genplan.cli.summary import STYLES, saving_afterwards, say_where
 from genplan.cli.terminal import say, show, tell
 from genplan.document import Document
 
 
 def hand_over(document: Document, out: Path | None, report: bool, as_json: bool) -> None:
-    # It is shown first, so that a full disk cannot lose it.
-    present(document, as_json)
-    if out:
-        document.save(out, report)
+    with saving_afterwards(document, out, report):
+        present(document, as_json)
     if not as_json:
         say_where(out, report)
 

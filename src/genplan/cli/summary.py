@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NoReturn
 
@@ -10,6 +12,7 @@ import typer
 
 from genplan.cli.terminal import INTERRUPTED, NO_PLAN, SUCCESS, say, show, tell
 from genplan.control import catching_interrupts
+from genplan.document import Document
 from genplan.presenting import verdict
 from genplan.result import Result
 
@@ -18,17 +21,25 @@ _MOST_VIOLATIONS = 40
 
 
 def hand_over(result: Result, out: Path | None, report: bool, as_json: bool) -> NoReturn:
-    # The result is shown first, so that a full disk cannot lose it; nor must a closed pipe, or an
-    # impatient second Ctrl-C, keep it from being saved.
-    with catching_interrupts(threading.Event()):
-        try:
-            (_print_json if as_json else _summarise)(result)
-        finally:
-            if out:
-                result.save(out, report)
+    with saving_afterwards(result, out, report):
+        (_print_json if as_json else _summarise)(result)
     if not as_json:
         say_where(out, report)
     raise typer.Exit(INTERRUPTED if result.interrupted else SUCCESS if result.feasible else NO_PLAN)
+
+
+@contextmanager
+def saving_afterwards(document: Document, out: Path | None, report: bool) -> Iterator[None]:
+    """An answer is shown first, so that a full disk cannot lose it.
+
+    Nor must a closed pipe, or an impatient second Ctrl-C, keep it from being saved.
+    """
+    with catching_interrupts(threading.Event()):
+        try:
+            yield
+        finally:
+            if out:
+                document.save(out, report)
 
 
 def say_where(out: Path | None, report: bool = True) -> None:
