@@ -53,6 +53,19 @@ class Rows(Generic[R_co]):
             value = getattr(found[0], column)
             yield self.problem(found[0], column, f"{value:g} is {what}{others}", cure)
 
+    def above(self, record: Record, least: str, most: str) -> Problem:
+        """For a row whose column `least` is above its column `most`."""
+        what = f"{getattr(record, least):g} is above the {most}, {getattr(record, most):g}"
+        return self.problem(record, least, what, f"Lower it, or raise {most}.")
+
+    def named_like(self, units: Rows[Any]) -> Iterator[Problem]:
+        """A problem for each row whose name one of the `units` has too."""
+        taken = {unit.name: unit.row_number for unit in units}
+        for record in self.records:
+            if (name := getattr(record, "name", None)) in taken:
+                what = f"'{name}' is also the name in row {taken[name]} of the units"
+                yield self.problem(record, "name", what, "Rename one of them.")
+
     def unknown(self, column: str, known: Collection[Any], what: str) -> Iterator[Problem]:
         """A problem for each value in `column` that is not `what`: one of `known`."""
         allowed = {None, *known}

@@ -52,8 +52,7 @@ def unit_limits_are_ordered(inputs: Inputs) -> Problems:
     units = inputs.rows(tables.UNITS)
     for unit in units:
         if unit.min_mw > unit.max_mw:
-            what = f"{unit.min_mw:g} is above the max_mw, {unit.max_mw:g}"
-            yield units.problem(unit, "min_mw", what, "Lower it, or raise max_mw.")
+            yield units.above(unit, "min_mw", "max_mw")
         for verb, limit in (("start", unit.start_max_mw), ("stop", unit.stop_max_mw)):
             if limit is not None and limit < unit.min_mw:
                 what = f"{limit:g} is below the min_mw, so '{unit.name}' could never {verb}"
@@ -126,8 +125,7 @@ def renewables_make_sense(inputs: Inputs) -> Problems:
     rows = inputs.rows(tables.RENEWABLES)
     for row in rows:
         if row.min_mw > row.max_mw:
-            what = f"{row.min_mw:g} is above the max_mw, {row.max_mw:g}"
-            yield rows.problem(row, "min_mw", what, "Lower it, or raise max_mw.")
+            yield rows.above(row, "min_mw", "max_mw")
     first_rows = {row.name: row for row in reversed(rows.records)}
     for unit in inputs.rows(tables.UNITS):
         if unit.name in first_rows:

@@ -65,11 +65,7 @@ def grid_is_not_too_fine(inputs: Inputs) -> Problems:
 
 def names_are_unique(inputs: Inputs) -> Problems:
     units, candidates = _plant_tables(inputs)
-    rows = {unit.name: unit.row_number for unit in units}
-    for candidate in candidates:
-        if candidate.name in rows:
-            what = f"'{candidate.name}' is also the name in row {rows[candidate.name]} of the units"
-            yield candidates.problem(candidate, "name", what, "Rename one of them.")
+    yield from candidates.named_like(units)
 
 
 def units_retire_after_they_start(inputs: Inputs) -> Problems:
@@ -85,8 +81,7 @@ def fuel_limits_are_ordered(inputs: Inputs) -> Problems:
     fuels = inputs.rows(tables.FUELS)
     for fuel in fuels:
         if fuel.min_share > fuel.max_share:
-            what = f"{fuel.min_share:g} is above the max_share, {fuel.max_share:g}"
-            yield fuels.problem(fuel, "min_share", what, "Lower it, or raise max_share.")
+            yield fuels.above(fuel, "min_share", "max_share")
 
 
 def build_limits_make_sense(inputs: Inputs) -> Problems:

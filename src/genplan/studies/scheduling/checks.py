@@ -41,8 +41,7 @@ def units_have_a_range(inputs: Inputs) -> Problems:
     units = inputs.rows(tables.UNITS)
     for unit in units:
         if unit.min_mw > unit.max_mw:
-            what = f"{unit.min_mw:g} is above the max_mw, {unit.max_mw:g}"
-            yield units.problem(unit, "min_mw", what, "Lower it, or raise max_mw.")
+            yield units.above(unit, "min_mw", "max_mw")
         elif (count := valve_points(unit)) > MAX_VALVE_POINTS:
             what = f"it makes {count:,.0f} valve points, and the limit is {MAX_VALVE_POINTS}"
             cure = "Give radians per MW (0.03 to 0.1 is usual), and the limits in MW."
@@ -50,12 +49,7 @@ def units_have_a_range(inputs: Inputs) -> Problems:
 
 
 def names_are_unique(inputs: Inputs) -> Problems:
-    farms = inputs.rows(tables.FARMS)
-    rows = {unit.name: unit.row_number for unit in inputs.rows(tables.UNITS)}
-    for farm in farms:
-        if farm.name in rows:
-            what = f"'{farm.name}' is also the name in row {rows[farm.name]} of the units"
-            yield farms.problem(farm, "name", what, "Rename one of them.")
+    yield from inputs.rows(tables.FARMS).named_like(inputs.rows(tables.UNITS))
 
 
 def turbine_speeds_are_given_and_rise(inputs: Inputs) -> Problems:
